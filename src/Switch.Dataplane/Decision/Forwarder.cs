@@ -1,0 +1,178 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Filters;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Decision;
+
+/// <summary>The forwarding decision of one switch: frame and ingress port in, verdict out. Immutable, and free of allocation.</summary>
+public sealed class Forwarder
+{
+    private readonly FilterBank?[] _banks = new FilterBank?[XsrHeader.Epochs];
+    private readonly bool[] _isPort = new bool[SwitchConfig.MaxPortId + 1];
+    private readonly bool _allowUnguarded;
+    private readonly PrefixCode? _unicastCode;
+    private readonly int[] _unicastXors;
+    private readonly PrefixCode _multicastCode;
+    private readonly int[][] _multicastPorts;
+
+    /// <summary>Validates <paramref name="config"/> and expands its banks.</summary>
+    /// <exception cref="InvalidInputException">The configuration has errors.</exception>
+    public Forwarder(SwitchConfig config)
+    {
+        var errors = new ErrorList(config.Name);
+        SwitchValidator.Validate(config, errors);
+        errors.ThrowIfAny();
+
+        Config = config;
+        Carriers = config.Carriers;
+        _allowUnguarded = config.AllowUnguardedMulticast ?? false;
+        int[] ids = [.. config.Ports.Select(port => port.Id).Order()];
+        foreach (int id in ids)
+            _isPort[id] = true;
+        PortBits = BitOperations.Log2((uint)ids[^1]) + 1;
+
+        _unicastCode = config.UnicastCode is { } unicast ? new PrefixCode(unicast.Select(entry => entry.Prefix)) : null;
+        _unicastXors = [.. config.UnicastCode?.Select(entry => entry.Xor) ?? []];
+        UnicastBits = config.UnicastCode?.Max(entry => entry.Prefix.Length) ?? PortBits;
+        MulticastCode = config.MulticastCode ?? [new MulticastCodeEntry("", ids)];
+        _multicastCode = new PrefixCode(MulticastCode.Select(entry => entry.Prefix));
+        _multicastPorts = [.. MulticastCode.Select(entry => entry.Ports.ToArray())];
+
+        int columns = Math.Max(UnicastBits, PortBits + MulticastCode.Max(entry => entry.Prefix.Length + entry.Ports.Count));
+        foreach (BankConfig bank in config.Banks)
+            _banks[bank.Epoch] = new FilterBank(bank, config.Epsilon, columns);
+    }
+
+    /// <summary>The configuration that this decision follows.</summary>
+    public SwitchConfig Config { get; }
+
+    internal CarrierSettings Carriers { get; }
+
+    /// <summary><c>w</c>: the bits in the highest port id, at least 1.</summary>
+    internal int PortBits { get; }
+
+    /// <summary>The most bits that a unicast label can need.</summary>
+    internal int UnicastBits { get; }
+
+    /// <summary>The multicast code, with the default filled in.</summary>
+    internal IReadOnlyList<MulticastCodeEntry> MulticastCode { get; }
+
+    /// <summary>Decides on a whole frame that arrived on port <paramref name="ingress"/>.</summary>
+    /// <param name="ports">Receives the ids of the output ports. It needs room for every port of the switch.</param>
+    public Verdict Decide(ReadOnlySpan<byte> frame, int ingress, Span<int> ports) => Decide(frame, ingress, ports, out _);
+
+    /// <summary>Decides on a header that arrived on port <paramref name="ingress"/>.</summary>
+    /// <param name="ports">Receives the ids of the output ports. It needs room for every port of the switch.</param>
+    [SkipLocalsInit]
+    public Verdict Decide(XsrHeader header, int ingress, Span<int> ports)
+    {
+        if (header.Version != 0 || header.Kind > LabelKind.Tree)
+            return Verdict.Dropped(DropReason.BadVersion);
+        if (_banks[header.Epoch] is not { } bank)
+            return Verdict.Dropped(DropReason.UnknownEpoch);
+        if (header.Route.Length > bank.MaxRouteLength)
+            return Verdict.Dropped(DropReason.RouteTooLong);
+        if (header.Hops == 1)
+            return Verdict.Dropped(DropReason.HopLimit);
+        if (header.Kind == LabelKind.Multicast && header.Hops == 0 && !_allowUnguarded)
+            return Verdict.Dropped(DropReason.UnguardedMulticast);
+
+        var label = new InterfaceLabel(bank, header.Route, stackalloc ushort[InterfaceLabel.ScratchLength]);
+        return header.Kind == LabelKind.Unicast
+            ? DecideUnicast(ref label, ingress, ports)
+            : DecideBitmap(ref label, header.Kind == LabelKind.Tree ? PortBits : 0, ingress, ports);
+    }
+
+    internal Verdict Decide(ReadOnlySpan<byte> frame, int ingress, Span<int> ports, out ParsedFrame parsed) =>
+        FrameParser.Parse(frame, Carriers, out parsed) switch
+        {
+            ParseResult.Xsr => Decide(parsed.Header, ingress, ports),
+            ParseResult.NotXsr => Verdict.Dropped(DropReason.NotXsr),
+            _ => Verdict.Dropped(DropReason.Malformed),
+        };
+
+    internal FilterBank? Bank(int epoch) => _banks[epoch];
+
+    internal bool HasPort(int id) => (uint)id < (uint)_isPort.Length && _isPort[id];
+
+    /// <summary>The bits of the interface label that the decision reads, for people. Null if no bank can multiply this route.</summary>
+    internal string? DescribeLabel(XsrHeader header)
+    {
+        if (_banks[header.Epoch] is not { } bank || header.Route.Length > bank.MaxRouteLength)
+            return null;
+        var label = new InterfaceLabel(bank, header.Route, new ushort[InterfaceLabel.ScratchLength]);
+        int length;
+        if (header.Kind == LabelKind.Unicast)
+        {
+            length = _unicastCode?.Match(ref label, 0) is int word and not PrefixCode.NoMatch ? _unicastCode.LengthOf(word) : UnicastBits;
+        }
+        else
+        {
+            int guard = header.Kind == LabelKind.Tree ? PortBits : 0;
+            int word = _multicastCode.Match(ref label, guard);
+            length = word == PrefixCode.NoMatch ? label.Length : guard + _multicastCode.LengthOf(word) + _multicastPorts[word].Length;
+        }
+
+        var bits = new char[Math.Min(length, label.Length)];
+        for (int i = 0; i < bits.Length; i++)
+            bits[i] = (char)('0' + ReferenceKernel.LabelBit(bank, header.Route, i));
+        return new string(bits);
+    }
+
+    private Verdict DecideUnicast(ref InterfaceLabel label, int ingress, Span<int> ports)
+    {
+        int xor;
+        if (_unicastCode is null)
+        {
+            if (PortBits > label.Length)
+                return Verdict.Dropped(DropReason.BadCode);
+            xor = label.Read(0, PortBits);
+        }
+        else
+        {
+            int word = _unicastCode.Match(ref label, 0);
+            if (word == PrefixCode.NoMatch)
+                return Verdict.Dropped(DropReason.BadCode);
+            xor = _unicastXors[word];
+        }
+
+        if (xor == 0)
+            return Verdict.Dropped(DropReason.Hairpin);
+        if (!HasPort(ingress ^ xor))
+            return Verdict.Dropped(DropReason.NoSuchPort);
+        ports[0] = ingress ^ xor;
+        return new Verdict(DropReason.None, 1);
+    }
+
+    private Verdict DecideBitmap(ref InterfaceLabel label, int guardBits, int ingress, Span<int> ports)
+    {
+        int word = _multicastCode.Match(ref label, guardBits);
+        if (word == PrefixCode.NoMatch)
+            return Verdict.Dropped(DropReason.BadCode);
+        int[] candidates = _multicastPorts[word];
+        int end = guardBits + _multicastCode.LengthOf(word) + candidates.Length;
+        if (end > label.Length)
+            return Verdict.Dropped(DropReason.BadCode);
+        label.Compute(end);
+        if (guardBits > 0 && label.Read(0, guardBits) != ingress)
+            return Verdict.Dropped(DropReason.WrongIngress);
+
+        // The last bit stands for the first port, so the bitmap is read backwards, 16 bits at a time.
+        int count = 0;
+        for (int first = 0; first < candidates.Length; first += FilterBank.BlockColumns)
+        {
+            int width = Math.Min(FilterBank.BlockColumns, candidates.Length - first);
+            for (int bits = label.Read(end - first - width, width); bits != 0; bits &= bits - 1)
+            {
+                int port = candidates[first + BitOperations.TrailingZeroCount(bits)];
+                if (port != ingress)
+                    ports[count++] = port;
+            }
+        }
+
+        return count == 0 ? Verdict.Dropped(DropReason.NoOutput) : new Verdict(DropReason.None, count);
+    }
+}

@@ -1,0 +1,57 @@
+namespace Switch.Dataplane.Input;
+
+/// <summary>Collects the errors of one file, as <c>file: place: cause</c>.</summary>
+internal sealed class ErrorList(string source)
+{
+    private const int MostListed = 100;
+    private const int LongestQuote = 60;
+    private readonly List<string> _errors = [];
+    private readonly HashSet<string> _places = [];
+    private int _unlisted;
+
+    /// <summary>Text from a file, made short and safe for one line of a terminal.</summary>
+    public static string Quote(string text)
+    {
+        string shown = string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? '?' : c));
+        return text.Length > LongestQuote ? $"\"{shown}...\"" : $"\"{shown}\"";
+    }
+
+    /// <summary>Adds an error, unless that place or one around it has one: it would only follow from the first.</summary>
+    public void Add(string place, string cause)
+    {
+        if (Covers(place))
+            return;
+        if (_errors.Count == MostListed)
+        {
+            _unlisted++;
+            return;
+        }
+
+        if (place.Length > 0)
+            _places.Add(place);
+        _errors.Add(place.Length == 0 ? $"{source}: {cause}" : $"{source}: {place}: {cause}");
+    }
+
+    public void RequireRange(string place, long? value, long minimum, long maximum)
+    {
+        if (value < minimum || value > maximum)
+            Add(place, $"{value} is not between {minimum} and {maximum}");
+    }
+
+    public void ThrowIfAny()
+    {
+        if (_errors.Count > 0)
+            throw new InvalidInputException(_unlisted == 0 ? _errors : [.. _errors, $"{source}: and {_unlisted} more errors"]);
+    }
+
+    private bool Covers(string place)
+    {
+        for (int end = place.Length; end > 0; end = place.LastIndexOfAny(['.', '['], end - 1))
+        {
+            if (_places.Contains(place[..end]))
+                return true;
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Text.Json;
+
+namespace Switch.Dataplane.Input;
+
+/// <summary>Opens a versioned JSON file, with comments and trailing commas allowed.</summary>
+internal static class JsonInput
+{
+    public const int MaxDepth = 32;
+
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = MaxDepth,
+    };
+
+    /// <summary>Reads the root object, then throws with every error that reading and validating found.</summary>
+    public static T Read<T>(ReadOnlyMemory<byte> content, string source, int version, Func<JsonFields, T> read, Action<T, ErrorList> validate)
+    {
+        using JsonDocument document = Parse(content, source);
+        if (document.RootElement.ValueKind != JsonValueKind.Object)
+            throw new InvalidInputException($"{source}: expected a JSON object, in {{ }}");
+
+        var errors = new ErrorList(source);
+        T result = new JsonField(document.RootElement, "", errors).Object(fields =>
+        {
+            JsonField field = fields.Required("version");
+            int found = field.Int();
+            if (found > version)
+                throw new InvalidInputException($"{source}: version: {found} is from a newer release; this one reads version {version}, so upgrade xsr");
+            if (found < 1)
+                field.Error($"expected {version}");
+            return read(fields);
+        });
+        validate(result, errors);
+        errors.ThrowIfAny();
+        return result;
+    }
+
+    public static JsonDocument Parse(ReadOnlyMemory<byte> content, string source)
+    {
+        ReadOnlyMemory<byte> text = TextInput.ToUtf8(content, source);
+        if (text.Span.Trim(" \t\r\n"u8).IsEmpty)
+            throw new InvalidInputException($"{source}: the file is empty");
+        try
+        {
+            JsonDocument document = JsonDocument.Parse(text, Options);
+            RejectLoneSurrogates(text.Span, source);
+            return document;
+        }
+        catch (JsonException error)
+        {
+            string cause = error.Message.Split(" LineNumber:")[0];
+            throw new InvalidInputException($"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {cause}");
+        }
+    }
+
+    // The parser accepts half of a surrogate pair, and throws only when that string is read.
+    private static void RejectLoneSurrogates(ReadOnlySpan<byte> text, string source)
+    {
+        if (text.IndexOf("\\u"u8) < 0)
+            return;
+        var reader = new Utf8JsonReader(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        try
+        {
+            while (reader.Read())
+            {
+                if (reader.ValueIsEscaped)
+                    reader.GetString();
+            }
+        }
+        catch (InvalidOperationException)
+        {
+            int line = text[..(int)reader.TokenStartIndex].Count((byte)'\n') + 1;
+            throw new InvalidInputException($"{source}: line {line}: a \\u escape is half of a character");
+        }
+    }
+}

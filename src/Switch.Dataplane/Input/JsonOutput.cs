@@ -1,0 +1,63 @@
+using System.Buffers;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace Switch.Dataplane.Input;
+
+/// <summary>Writes JSON the one way that every file and result is written, leaving out what is null.</summary>
+internal static class JsonOutput
+{
+    /// <summary>One object and a line end, as UTF-8.</summary>
+    public static byte[] Object(Action<Utf8JsonWriter> writeKeys, bool indented = true)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            json.WriteStartObject();
+            writeKeys(json);
+            json.WriteEndObject();
+        }
+
+        buffer.Write("\n"u8);
+        return buffer.WrittenSpan.ToArray();
+    }
+
+    public static void WriteOptional(this Utf8JsonWriter json, string key, string? value)
+    {
+        if (value is not null)
+            json.WriteString(key, value);
+    }
+
+    public static void WriteOptional(this Utf8JsonWriter json, string key, long? value)
+    {
+        if (value is { } number)
+            json.WriteNumber(key, number);
+    }
+
+    public static void WriteOptional(this Utf8JsonWriter json, string key, bool? value)
+    {
+        if (value is { } flag)
+            json.WriteBoolean(key, flag);
+    }
+
+    public static void WriteKeyword<T>(this Utf8JsonWriter json, string key, T? value)
+        where T : struct, Enum => json.WriteOptional(key, value is { } keyword ? Keyword.Of(keyword) : null);
+
+    public static void WriteList<T>(this Utf8JsonWriter json, string key, IEnumerable<T>? items, Action<T> writeItem)
+    {
+        if (items is null)
+            return;
+        json.WriteStartArray(key);
+        foreach (T item in items)
+            writeItem(item);
+        json.WriteEndArray();
+    }
+
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string key, IEnumerable<T>? items, Action<T> writeKeys) =>
+        json.WriteList(key, items, item =>
+        {
+            json.WriteStartObject();
+            writeKeys(item);
+            json.WriteEndObject();
+        });
+}

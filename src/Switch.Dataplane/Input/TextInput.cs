@@ -1,0 +1,46 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace Switch.Dataplane.Input;
+
+/// <summary>Turns a text file, as any editor saved it, into UTF-8 with no byte-order mark.</summary>
+internal static class TextInput
+{
+    public const int MaxBytes = 64 << 20;
+
+    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> content, string source)
+    {
+        if (content.Length > MaxBytes)
+            throw new InvalidInputException($"{source}: the file is larger than the limit of {MaxBytes >> 20} MiB");
+
+        // Every format here starts with an ASCII character, so zero bytes give away UTF-16 even without a mark.
+        Encoding? wide = content.Span switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(false, false, true),
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(true, false, true),
+            _ => null,
+        };
+        try
+        {
+            if (wide is not null)
+                content = Encoding.UTF8.GetBytes(wide.GetString(content.Span));
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new InvalidInputException($"{source}: the file is not valid {wide!.WebName} text; save it as UTF-8");
+        }
+
+        while (content.Span.StartsWith(Encoding.UTF8.Preamble))
+            content = content[Encoding.UTF8.Preamble.Length..];
+        return Utf8.IsValid(content.Span) ? content : throw NotUtf8(content.Span, source);
+    }
+
+    private static InvalidInputException NotUtf8(ReadOnlySpan<byte> content, string source)
+    {
+        Utf8.ToUtf16(content, new char[content.Length], out int valid, out _, replaceInvalidSequences: false);
+        int line = content[..valid].Count((byte)'\n') + 1;
+        return new InvalidInputException($"{source}: line {line}: byte 0x{content[valid]:X2} is not UTF-8; save the file as UTF-8");
+    }
+}

@@ -1,0 +1,44 @@
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Input;
+
+namespace Switch.Host.Commands;
+
+/// <summary>Opens the files that a user names. One that cannot be read is bad input.</summary>
+internal static class InputFile
+{
+    public static SwitchConfig ReadSwitch(string path) => SwitchFile.Parse(Read(path), path);
+
+    /// <summary>A whole text file, or standard input for <c>-</c>. It stops at the size limit, even on an endless pipe.</summary>
+    public static ReadOnlyMemory<byte> Read(string path)
+    {
+        using Stream stream = Open(path);
+        var content = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        for (int read; (read = stream.Read(buffer)) > 0;)
+        {
+            if (content.Length + read > TextInput.MaxBytes)
+                throw new InvalidInputException($"{path}: the file is larger than the limit of {TextInput.MaxBytes >> 20} MiB");
+            content.Write(buffer, 0, read);
+        }
+
+        return content.GetBuffer().AsMemory(0, (int)content.Length);
+    }
+
+    public static Stream Open(string path)
+    {
+        try
+        {
+            return path == "-" ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string cause = error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "no such file",
+                UnauthorizedAccessException => Directory.Exists(path) ? "this is a directory, not a file" : "permission denied",
+                _ => error.Message,
+            };
+            throw new InvalidInputException($"{path}: {cause}");
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using System.CommandLine;
+
+namespace Switch.Host.Commands;
+
+/// <summary>Every subcommand, in the order of <c>xsr --help</c>.</summary>
+internal static class Subcommands
+{
+    public static Command[] Create(Terminal terminal) =>
+    [
+        CheckCommand.Create(terminal),
+    ];
+
+    public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };
+
+    /// <summary>A command's description, followed by examples of its use.</summary>
+    public static string Describe(string description, params string[] examples) =>
+        string.Join('\n', examples.Select(example => $"  xsr {example}").Prepend(description));
+}

@@ -1,0 +1,39 @@
+using System.Text;
+using System.Text.Json;
+using Spectre.Console;
+using Switch.Dataplane.Input;
+
+namespace Switch.Host.Commands;
+
+/// <summary>Where a command writes: results to <see cref="Out"/>, messages to <see cref="Error"/>.</summary>
+internal sealed record Terminal(TextWriter Out, TextWriter Error)
+{
+    public static Terminal Standard => new(Console.Out, Console.Error);
+
+    /// <summary>For tables. Text from a file goes in as <see cref="Text"/>, never as markup.</summary>
+    public IAnsiConsole Results => Wrap(Out);
+
+    /// <summary>For progress.</summary>
+    public IAnsiConsole Messages => Wrap(Error);
+
+    public void WriteJson(Action<Utf8JsonWriter> writeKeys) => Out.Write(Encoding.UTF8.GetString(JsonOutput.Object(writeKeys, indented: false)));
+
+    private static IAnsiConsole Wrap(TextWriter writer)
+    {
+        var output = new AnsiConsoleOutput(writer);
+        if (output.IsTerminal && output.Width > 0)
+            return AnsiConsole.Create(new AnsiConsoleSettings { Out = output });
+
+        // In a pipe or a file, a row stays on one line.
+        IAnsiConsole plain = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = output,
+            Ansi = AnsiSupport.No,
+            ColorSystem = ColorSystemSupport.NoColors,
+            Interactive = InteractionSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        });
+        plain.Profile.Width = 4096;
+        return plain;
+    }
+}

@@ -1,0 +1,3 @@
+using Switch.Host.Commands;
+
+return await XsrCommand.RunAsync(args, Terminal.Standard);

@@ -1,0 +1,48 @@
+using System.Buffers.Binary;
+
+namespace Switch.Wire;
+
+/// <summary>The Ethernet header. Addresses are 48-bit numbers, first byte highest.</summary>
+internal static class Ethernet
+{
+    public const int AddressLength = 6;
+    public const int TypeOffset = 12;
+    public const int HeaderLength = 14;
+    public const int TagLength = 4;
+    public const int MinimumLength = 60;
+
+    public const ushort Ipv4 = 0x0800;
+    public const ushort Ipv6 = 0x86DD;
+    public const ushort Mpls = 0x8847;
+    public const ushort CustomerTag = 0x8100;
+    public const ushort ServiceTag = 0x88A8;
+
+    public static ulong Destination(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt64BigEndian(frame) >> 16;
+
+    public static ulong Source(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt64BigEndian(frame[4..]) & 0xFFFF_FFFF_FFFF;
+
+    public static bool IsGroup(ulong address) => (address & (1UL << 40)) != 0;
+
+    public static void WriteAddresses(Span<byte> frame, ulong destination, ulong source)
+    {
+        BinaryPrimitives.WriteUInt64BigEndian(frame, (destination << 16) | (source >> 32));
+        BinaryPrimitives.WriteUInt32BigEndian(frame[8..], (uint)source);
+    }
+
+    /// <summary>Skips up to two VLAN tags. False if the frame ends inside the header or a tag.</summary>
+    public static bool TryReadType(ReadOnlySpan<byte> frame, out ushort type, out int payloadOffset)
+    {
+        type = 0;
+        for (payloadOffset = HeaderLength; payloadOffset <= frame.Length; payloadOffset += TagLength)
+        {
+            type = BinaryPrimitives.ReadUInt16BigEndian(frame[(payloadOffset - 2)..]);
+            if (type is not (CustomerTag or ServiceTag) || payloadOffset == HeaderLength + (2 * TagLength))
+                return true;
+        }
+
+        return false;
+    }
+
+    public static string Format(ulong address) =>
+        string.Join(':', Enumerable.Range(0, AddressLength).Select(i => $"{(byte)(address >> (40 - (8 * i))):x2}"));
+}
