@@ -13,7 +13,7 @@ public static class FrameBuilder
     {
         Carrier.Ethernet => XsrHeader.FixedLength + routeLength,
         Carrier.Mpls => FrameParser.MplsEntryLength + XsrHeader.FixedLength + routeLength,
-        _ => FrameParser.Ipv6HeaderLength + ((4 + XsrHeader.FixedLength + routeLength + 7) & ~7),
+        _ => IpPacket.V6HeaderLength + ((4 + XsrHeader.FixedLength + routeLength + 7) & ~7),
     };
 
     /// <summary>Writes a whole frame, and returns its length.</summary>
@@ -49,7 +49,7 @@ public static class FrameBuilder
 
     private static void WriteIpv6(Span<byte> network, ulong destination, ulong source, XsrHeader header, int payloadLength)
     {
-        Span<byte> options = network[FrameParser.Ipv6HeaderLength..];
+        Span<byte> options = network[IpPacket.V6HeaderLength..];
         network.Clear();
         network[0] = 0x60;
         BinaryPrimitives.WriteUInt16BigEndian(network[4..], checked((ushort)(options.Length + payloadLength)));

@@ -5,7 +5,6 @@ namespace Switch.Wire;
 /// <summary>Finds the XSR header of an Ethernet frame, in any carrier. It allocates nothing.</summary>
 public static class FrameParser
 {
-    internal const int Ipv6HeaderLength = 40;
     internal const int MplsEntryLength = 4;
     internal const byte HopByHop = 0;
     internal const byte XsrOption = 0x3E;
@@ -54,7 +53,7 @@ public static class FrameParser
     private static ParseResult ParseIpv6(ReadOnlySpan<byte> frame, int network, out ParsedFrame parsed)
     {
         parsed = default;
-        int start = network + Ipv6HeaderLength;
+        int start = network + IpPacket.V6HeaderLength;
         if (frame.Length < start)
             return ParseResult.Malformed;
         if (frame[network + 6] != HopByHop)

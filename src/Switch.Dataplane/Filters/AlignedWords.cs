@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Switch.Dataplane.Filters;
@@ -18,4 +19,7 @@ internal readonly struct AlignedWords
     }
 
     public Span<uint> Span => _array.AsSpan(_start, _length);
+
+    /// <summary>The start of <see cref="Span"/>, without its bounds check.</summary>
+    public ref uint First => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_array), (uint)_start);
 }

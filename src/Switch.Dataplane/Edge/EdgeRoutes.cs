@@ -1,0 +1,83 @@
+using System.Buffers.Binary;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Probing;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Edge;
+
+/// <summary>A switch's edge: its routes, and what it has learnt. All of the switch's threads share it.</summary>
+internal sealed class EdgeRoutes
+{
+    private const int DefaultMaxHosts = 16384;
+    private const int DefaultAgeSeconds = 300;
+
+    private readonly Dictionary<int, Peer> _peers;
+    private readonly Dictionary<(int, SitePort), EdgePath> _pins;
+    private readonly Dictionary<UInt128, GroupConfig> _groups;
+
+    public EdgeRoutes(SwitchConfig config, EdgeRoutes? previous)
+    {
+        Config = config.Edge ?? new EdgeConfig(0) { Epoch = config.Banks[0].Epoch };
+        Site = Config.Site;
+        Epoch = Config.Epoch ?? 0;
+        Carrier = Config.Carrier ?? Carrier.Ethernet;
+        AccessPorts = config.AccessPorts();
+        Peers = [.. Config.Peers.Select(peer => new Peer(peer, AccessPorts[0]))];
+        _peers = Peers.ToDictionary(peer => peer.Config.Site);
+        _pins = Config.Pins.ToDictionary(pin => (pin.Port, pin.To), pin => new EdgePath(_peers[pin.To.Site], new PathConfig([pin.Route]), pin.Port));
+        _groups = Config.Groups.ToDictionary(group => GroupKey(group.Address.GetAddressBytes()));
+
+        // What was learnt holds only while each site and port number still names the same place.
+        (int capacity, int age) = (Config.MaxHosts ?? DefaultMaxHosts, Config.AgeSeconds ?? DefaultAgeSeconds);
+        bool samePlaces = previous?.Site == Site && Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || Agree(old.Config, peer.Config));
+        Hosts = samePlaces && previous!.Hosts.Capacity == capacity && previous.Hosts.AgeSeconds == age ? previous.Hosts : new HostTable(capacity, age);
+        foreach (Peer peer in samePlaces ? Peers : [])
+        {
+            if (previous!.PeerAt(peer.Config.Site) is not { } old || old.Paths.Length != peer.Paths.Length || Config.Protect == false)
+                continue;
+            for (int i = 0; i < peer.Paths.Length; i++)
+                peer.Paths[i].Health.IsDead = old.Paths[i].Health.IsDead;
+        }
+
+        Monitor = new PathMonitor(Peers, Config.Protect ?? true, previous?.Monitor);
+    }
+
+    public EdgeConfig Config { get; }
+
+    public int Site { get; }
+
+    public int Epoch { get; }
+
+    public Carrier Carrier { get; }
+
+    /// <summary>In rising order.</summary>
+    public int[] AccessPorts { get; }
+
+    public Peer[] Peers { get; }
+
+    public HostTable Hosts { get; }
+
+    public FollowedLabels Followed { get; } = new();
+
+    public PathMonitor Monitor { get; }
+
+    public Peer? PeerAt(int site) => _peers.TryGetValue(site, out Peer? peer) ? peer : null;
+
+    public EdgePath? Pin(int port, SitePort far) => _pins.Count > 0 && _pins.TryGetValue((port, far), out EdgePath? pin) ? pin : null;
+
+    /// <summary>The declared group that a frame is addressed to. Several share each MAC address, so the IP address decides.</summary>
+    public GroupConfig? GroupOf(ReadOnlySpan<byte> frame)
+    {
+        if (_groups.Count == 0 || !IpPacket.TryFind(frame, out IpPacket ip))
+            return null;
+        ReadOnlySpan<byte> addresses = ip.Addresses(frame);
+        return _groups.TryGetValue(GroupKey(addresses[(addresses.Length / 2)..]), out GroupConfig? group) ? group : null;
+    }
+
+    private static UInt128 GroupKey(ReadOnlySpan<byte> address) =>
+        address.Length == 4 ? BinaryPrimitives.ReadUInt32BigEndian(address) : BinaryPrimitives.ReadUInt128BigEndian(address);
+
+    private static bool Agree(PeerConfig old, PeerConfig next) =>
+        old.Name == next.Name
+        && old.Ports.Zip(old.Hosts ?? []).All(host => next.Ports.Zip(next.Hosts ?? []).All(other => other.First != host.First || other.Second == host.Second));
+}

@@ -1,0 +1,186 @@
+using System.Runtime.CompilerServices;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Edge;
+using Switch.Dataplane.Offloads;
+using Switch.Dataplane.Probing;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Forwarding;
+
+/// <summary>
+/// A frame's way through one switch, on one thread: port, parse, filter, verdict, port.
+/// The daemon, replay and <c>explain</c> all run this. Time is in milliseconds, and comes from the caller.
+/// </summary>
+internal sealed class Pipeline
+{
+    public const int BatchSize = 64;
+
+    private readonly Frame[] _batch = new Frame[BatchSize];
+    private readonly int[] _ports = new int[SwitchConfig.MaxPortId + 1];
+    private readonly List<Lane> _waiting = new(SwitchConfig.MaxPortId + 1);
+    private readonly FrameArena _segments;
+    private readonly EdgeIngress _edgeIngress;
+    private readonly EdgeEgress _edgeEgress;
+    private Lane?[] _lanes = [];
+
+    public Pipeline(Snapshot snapshot, Func<int, PortBinding> bind)
+    {
+        _segments = new FrameArena(Flush);
+        Built = new FrameArena(Flush);
+        _edgeIngress = new EdgeIngress(this);
+        _edgeEgress = new EdgeEgress(this);
+        Probes = new ProbeEndpoint(this);
+        Snapshot = snapshot;
+        Configure(snapshot, bind);
+    }
+
+    public Snapshot Snapshot { get; private set; }
+
+    public Lane[] Lanes { get; private set; } = [];
+
+    public ProbeEndpoint Probes { get; }
+
+    public long Now { get; set; }
+
+    /// <summary>When <see cref="Tick"/> next has work, or <see cref="long.MaxValue"/>.</summary>
+    public long NextTick => Snapshot.Edge?.Monitor.NextDue ?? long.MaxValue;
+
+    /// <summary>
+    /// Memory for wrapped frames and probes. Segments have an arena of their own,
+    /// so that wrapping one can never overwrite it.
+    /// </summary>
+    public FrameArena Built { get; }
+
+    public Lane? LaneOf(int id) => (uint)id < (uint)_lanes.Length ? _lanes[id] : null;
+
+    /// <param name="bind">Gives the port for each id in the snapshot.</param>
+    public void Configure(Snapshot snapshot, Func<int, PortBinding> bind)
+    {
+        Snapshot = snapshot;
+        Lanes = [.. snapshot.Config.Ports.Select(port => new Lane(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting))];
+        _lanes = new Lane?[Lanes.Max(lane => lane.Id) + 1];
+        foreach (Lane lane in Lanes)
+            _lanes[lane.Id] = lane;
+        Probes.Name = System.Text.Encoding.UTF8.GetBytes(snapshot.Config.Name);
+    }
+
+    /// <summary>Forwards one batch from a port, and returns its size.</summary>
+    public int Poll(Lane ingress)
+    {
+        IPort port = ingress.Binding.Port!;
+        int count = port.Receive(_batch, ingress.Counters);
+        if (count > 0)
+        {
+            Process(_batch.AsSpan(0, count), ingress);
+            port.Release();
+        }
+
+        return count;
+    }
+
+    /// <summary>Forwards frames that arrived on one port. It has finished with them when it returns.</summary>
+    public void Process(ReadOnlySpan<Frame> frames, Lane ingress)
+    {
+        ShortRoutes shortRoutes = Snapshot.ShortRoutes;
+        Lane?[] lanes = ingress.IsAccess ? [] : _lanes;
+        int id = ingress.Id;
+        long bytes = 0;
+        foreach (ref readonly Frame frame in frames)
+        {
+            bytes += frame.Length;
+            int egress = id ^ shortRoutes.XorOf(frame.Bytes);
+            if (egress != id && (uint)egress < (uint)lanes.Length && lanes[egress] is { IsAccess: false } lane && !frame.Offload.IsPending)
+                lane.Enqueue(frame);
+            else
+                Accept(frame, ingress);
+        }
+
+        ingress.Counters.Received += frames.Length;
+        ingress.Counters.ReceivedBytes += bytes;
+        Flush();
+    }
+
+    /// <summary>Sends the probes that are due.</summary>
+    public void Tick()
+    {
+        if (Now < NextTick)
+            return;
+        Snapshot.Edge!.Monitor.Tick(Now, Probes);
+        Flush();
+    }
+
+    /// <summary>Decides on an XSR frame and queues its copies. Returns why it was dropped, if it was.</summary>
+    public DropReason Forward(Frame frame, Lane ingress)
+    {
+        Verdict verdict = Snapshot.Forwarder.Decide(frame.Bytes, ingress.Id, _ports, out ParsedFrame parsed);
+        DropReason drop = verdict.Drop;
+        bool probe = parsed.Next == NextProtocol.Probe && parsed.Header.Kind == LabelKind.Unicast;
+        if (probe && drop == DropReason.HopLimit)
+            drop = Probes.Expire(frame, parsed, ingress, _ports);
+        else if (probe && drop == DropReason.None && _lanes[_ports[0]]!.IsAccess)
+            drop = Probes.Arrive(frame, parsed, ingress, _ports[0]);
+        else if (drop == DropReason.None)
+            drop = Fan(frame, parsed, _ports.AsSpan(0, verdict.Count));
+
+        if (drop != DropReason.None)
+            ingress.Counters.Drop(drop);
+        return drop;
+    }
+
+    public void Flush()
+    {
+        foreach (Lane lane in _waiting)
+            lane.Flush();
+        _waiting.Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Accept(in Frame frame, Lane ingress)
+    {
+        OffloadRequest offload = ingress.Binding.InferOffloads ? OffloadRequest.Infer(frame.Bytes, ingress.Binding.Mtu) : frame.Offload;
+        if (offload.SegmentSize > 0 && Segmenter.TryStart(frame.Bytes, offload, out Segmenter segmenter))
+        {
+            while (segmenter.NextLength is > 0 and int length)
+            {
+                Frame segment = _segments.Take(length);
+                segmenter.WriteNext(segment.Bytes);
+                Route(segment, ingress);
+            }
+        }
+        else if (offload.SegmentSize > 0 || (offload.IsPending && !Checksum.TryFinish(frame.Bytes, offload)))
+        {
+            ingress.Counters.Drop(DropReason.BadOffload);
+        }
+        else
+        {
+            Route(frame, ingress);
+        }
+    }
+
+    private void Route(Frame frame, Lane ingress)
+    {
+        if (ingress.IsAccess)
+            _edgeIngress.Accept(frame, ingress);
+        else
+            Forward(frame, ingress);
+    }
+
+    private DropReason Fan(Frame frame, in ParsedFrame parsed, Span<int> ports)
+    {
+        if (parsed.Header.Hops != 0)
+            frame.Bytes[parsed.HeaderOffset + XsrHeader.HopsOffset]--;
+
+        int access = 0;
+        foreach (int port in ports)
+        {
+            Lane lane = _lanes[port]!;
+            if (lane.IsAccess)
+                ports[access++] = port;
+            else
+                lane.Enqueue(frame);
+        }
+
+        return access == 0 ? DropReason.None : _edgeEgress.Deliver(frame, parsed, ports[..access]);
+    }
+}

@@ -1,0 +1,59 @@
+using Switch.Dataplane.Decision;
+
+namespace Switch.Dataplane.Forwarding;
+
+/// <summary>
+/// One port's counts. One thread writes them, and any may read. A frame that the decision drops counts at its
+/// ingress port; a copy that cannot be sent counts at its egress port.
+/// </summary>
+internal sealed class PortCounters
+{
+    private static readonly DropReason[] Reasons = Enum.GetValues<DropReason>();
+    private readonly long[] _drops = new long[Reasons.Length];
+
+    public long Received { get; set; }
+
+    public long ReceivedBytes { get; set; }
+
+    public long Sent { get; set; }
+
+    public long SentBytes { get; set; }
+
+    /// <summary>Probes that ended here: requests that were answered, and answers that were awaited.</summary>
+    public long Probes { get; set; }
+
+    /// <summary>The reasons that have occurred, in the order of <see cref="DropReason"/>.</summary>
+    public IEnumerable<(DropReason Reason, long Count)> Drops => Reasons.Select(reason => (reason, this[reason])).Where(drop => drop.Item2 != 0);
+
+    public long this[DropReason reason] => _drops[(int)reason];
+
+    public static PortCounters Sum(IEnumerable<PortCounters> parts)
+    {
+        var total = new PortCounters();
+        foreach (PortCounters part in parts)
+            total.Add(part);
+        return total;
+    }
+
+    public void Drop(DropReason reason, long count = 1) => _drops[(int)reason] += count;
+
+    public void CountSent(ReadOnlySpan<Frame> frames)
+    {
+        long bytes = 0;
+        foreach (ref readonly Frame frame in frames)
+            bytes += frame.Length;
+        Sent += frames.Length;
+        SentBytes += bytes;
+    }
+
+    public void Add(PortCounters other)
+    {
+        Received += other.Received;
+        ReceivedBytes += other.ReceivedBytes;
+        Sent += other.Sent;
+        SentBytes += other.SentBytes;
+        Probes += other.Probes;
+        for (int i = 0; i < _drops.Length; i++)
+            _drops[i] += other._drops[i];
+    }
+}

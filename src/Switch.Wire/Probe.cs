@@ -1,0 +1,63 @@
+using System.Buffers.Binary;
+
+namespace Switch.Wire;
+
+internal enum ProbeType : byte
+{
+    Request,
+
+    /// <summary>An answer from the switch where the hop count ran out.</summary>
+    Expired,
+
+    /// <summary>An answer from the switch that would have delivered the request to a host.</summary>
+    Arrived,
+}
+
+/// <summary>
+/// The payload of a probe: type (1 byte), name length (1), ingress port (2), egress port (2), token (8), name.
+/// A request leaves the ports and the name empty. An answer repeats the token.
+/// </summary>
+internal readonly ref struct Probe
+{
+    public const int FixedLength = 14;
+    public const int NoPort = 0xFFFF;
+
+    public ProbeType Type { get; init; }
+
+    public int Ingress { get; init; }
+
+    public int Egress { get; init; }
+
+    public ulong Token { get; init; }
+
+    /// <summary>The answering switch's name, in UTF-8.</summary>
+    public ReadOnlySpan<byte> Name { get; init; }
+
+    public int Length => FixedLength + Name.Length;
+
+    public static bool TryRead(ReadOnlySpan<byte> payload, out Probe probe)
+    {
+        probe = default;
+        if (payload.Length < FixedLength || payload[0] > (byte)ProbeType.Arrived || payload.Length < FixedLength + payload[1])
+            return false;
+        probe = new Probe
+        {
+            Type = (ProbeType)payload[0],
+            Ingress = BinaryPrimitives.ReadUInt16BigEndian(payload[2..]),
+            Egress = BinaryPrimitives.ReadUInt16BigEndian(payload[4..]),
+            Token = BinaryPrimitives.ReadUInt64BigEndian(payload[6..]),
+            Name = payload.Slice(FixedLength, payload[1]),
+        };
+        return true;
+    }
+
+    public void Write(Span<byte> payload)
+    {
+        payload[0] = (byte)Type;
+        payload[1] = checked((byte)Name.Length);
+        BinaryPrimitives.WriteUInt16BigEndian(payload[2..], (ushort)Ingress);
+        BinaryPrimitives.WriteUInt16BigEndian(payload[4..], (ushort)Egress);
+        BinaryPrimitives.WriteUInt64BigEndian(payload[6..], Token);
+        Name.CopyTo(payload[FixedLength..]);
+    }
+}
