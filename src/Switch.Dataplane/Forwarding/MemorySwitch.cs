@@ -28,12 +28,7 @@ internal sealed class MemorySwitch
     }
 
     /// <summary>Counts something that arrived on a port, and cannot be forwarded as a frame.</summary>
-    public void Refuse(int port, DropReason reason)
-    {
-        PortCounters counters = Pipeline.LaneOf(port)!.Counters;
-        counters.Received++;
-        counters.Drop(reason);
-    }
+    public void Refuse(int port, DropReason reason) => Pipeline.LaneOf(port)!.Counters.Refuse(reason);
 
     private sealed class SinkPort(int id, FrameSink sink) : IPort
     {

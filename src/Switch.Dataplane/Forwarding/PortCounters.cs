@@ -37,6 +37,13 @@ internal sealed class PortCounters
 
     public void Drop(DropReason reason, long count = 1) => _drops[(int)reason] += count;
 
+    /// <summary>Counts frames that arrived, and were dropped before the pipeline could see them.</summary>
+    public void Refuse(DropReason reason, long count = 1)
+    {
+        Received += count;
+        Drop(reason, count);
+    }
+
     public void CountSent(ReadOnlySpan<Frame> frames)
     {
         long bytes = 0;

@@ -1,0 +1,55 @@
+using Switch.Ports.Linux;
+
+namespace Switch.Ports.Bpf;
+
+internal enum MapType
+{
+    Array = 2,
+    ArrayPerCpu = 6,
+    Devices = 14,
+    Sockets = 17,
+}
+
+/// <summary>A BPF map whose keys count from 0.</summary>
+internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : IDisposable
+{
+    private static readonly Lazy<int> PossibleCpus = new(() =>
+        File.ReadAllText("/sys/devices/system/cpu/possible").Trim().Split(',').Select(range => range.Split('-')).Sum(ends => int.Parse(ends[^1]) - int.Parse(ends[0]) + 1));
+
+    private readonly Descriptor _map = BpfCall.Create(BpfCommand.CreateMap, "create a BPF map", BpfCall.Pair((int)type, sizeof(int)), BpfCall.Pair(valueSize, entries));
+
+    public int Descriptor => _map.Value;
+
+    /// <summary>The number by which tracepoints name the map.</summary>
+    public int Id
+    {
+        get
+        {
+            int* typeAndId = stackalloc int[2];
+            Errno.Check(BpfCall.Invoke(BpfCommand.Describe, BpfCall.Pair(Descriptor, 8), (long)typeAndId), "describe a BPF map");
+            return typeAndId[1];
+        }
+    }
+
+    public void Write<T>(int key, params ReadOnlySpan<T> value)
+        where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(value.Length * sizeof(T), valueSize, nameof(value));
+        fixed (T* pointer = value)
+            Errno.Check(BpfCall.Invoke(BpfCommand.WriteElement, Descriptor, (long)&key, (long)pointer), "write to a BPF map");
+    }
+
+    /// <summary>The 64-bit counters of a per-CPU value, each summed over the CPUs.</summary>
+    public long[] ReadCounters(int key)
+    {
+        int count = valueSize / sizeof(long);
+        long[] values = new long[count * PossibleCpus.Value];
+        fixed (long* pointer = values)
+            Errno.Check(BpfCall.Invoke(BpfCommand.ReadElement, Descriptor, (long)&key, (long)pointer), "read a BPF map");
+        for (int i = count; i < values.Length; i++)
+            values[i % count] += values[i];
+        return values[..count];
+    }
+
+    public void Dispose() => _map.Dispose();
+}

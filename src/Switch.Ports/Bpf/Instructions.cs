@@ -1,0 +1,59 @@
+namespace Switch.Ports.Bpf;
+
+/// <summary>R0 holds results, R1 to R5 arguments; calls keep R6 to R9; <see cref="Stack"/> is read-only.</summary>
+internal enum Register : byte
+{
+    R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, Stack,
+}
+
+/// <summary>A 64-bit operation, by its code in RFC 9669.</summary>
+internal enum Operation : byte
+{
+    Add = 0x00,
+    Subtract = 0x10,
+    Or = 0x40,
+    And = 0x50,
+    ShiftLeft = 0x60,
+    ShiftRight = 0x70,
+    Xor = 0xA0,
+    Move = 0xB0,
+}
+
+/// <summary>An unsigned comparison.</summary>
+internal enum Condition : byte
+{
+    Equal = 0x10,
+    Above = 0x20,
+    AtLeast = 0x30,
+    AnyBit = 0x40,
+    NotEqual = 0x50,
+    Below = 0xA0,
+}
+
+internal enum Width : byte
+{
+    Bits32 = 0x00,
+    Bits16 = 0x08,
+    Bits8 = 0x10,
+    Bits64 = 0x18,
+}
+
+internal enum Helper
+{
+    MapLookup = 1,
+    RedirectMap = 51,
+}
+
+/// <summary>A register or a constant.</summary>
+internal readonly record struct Operand(Register? Register, int Constant)
+{
+    public static implicit operator Operand(Register register) => new(register, 0);
+
+    public static implicit operator Operand(int constant) => new(null, constant);
+}
+
+/// <summary>A place in a program that jumps lead to.</summary>
+internal sealed class Label
+{
+    public int? Position { get; set; }
+}

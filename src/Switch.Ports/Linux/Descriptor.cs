@@ -1,0 +1,65 @@
+using System.Runtime.InteropServices;
+
+namespace Switch.Ports.Linux;
+
+/// <summary>An open file descriptor, with the calls that sockets share.</summary>
+internal sealed unsafe class Descriptor(int value) : IDisposable
+{
+    private const int SocketLevel = 1;
+    private const int Raw = 3;
+    private int _value = value;
+
+    public int Value => _value;
+
+    public static Descriptor RawSocket(int family, int protocol, string name, string? capability = null) =>
+        new(Errno.Check(Libc.Socket(family, Raw | Libc.CloseOnExec, protocol), $"open {name} socket", capability));
+
+    /// <summary>A socket keeps an error, such as its link going down, and wakes every poll until it is read.</summary>
+    public static void ClearError(int socket)
+    {
+        const int PendingError = 4;
+        int error, length = sizeof(int);
+        Libc.GetOption(socket, SocketLevel, PendingError, &error, ref length);
+    }
+
+    public bool TrySet<T>(int level, int name, T option)
+        where T : unmanaged => Libc.SetOption(_value, level, name, &option, sizeof(T)) == 0;
+
+    public void Set<T>(int level, int name, T option, string action)
+        where T : unmanaged => Errno.Check(TrySet(level, name, option) ? 0 : -1, action);
+
+    /// <summary>Reads an option made of numbers. Those that the kernel does not know stay 0.</summary>
+    public T[] Get<T>(int level, int name, int count)
+        where T : unmanaged
+    {
+        var values = new T[count];
+        int length = count * sizeof(T);
+        fixed (T* pointer = values)
+            Libc.GetOption(_value, level, name, pointer, ref length);
+        return values;
+    }
+
+    public bool TryBind<T>(T address)
+        where T : unmanaged => Libc.Bind(_value, &address, sizeof(T)) == 0;
+
+    /// <summary>Goes past the system's limit where that is allowed, and up to it elsewhere.</summary>
+    public void SetBufferSize(bool receive, int bytes) =>
+        _ = TrySet(SocketLevel, receive ? 33 /* SO_RCVBUFFORCE */ : 32 /* SO_SNDBUFFORCE */, bytes)
+            || TrySet(SocketLevel, receive ? 8 /* SO_RCVBUF */ : 7 /* SO_SNDBUF */, bytes);
+
+    /// <summary>Replaces the socket's classic BPF filter.</summary>
+    public void SetFilter(ReadOnlySpan<ulong> instructions)
+    {
+        fixed (ulong* pointer = instructions)
+            Set(SocketLevel, 26 /* SO_ATTACH_FILTER */, new FilterProgram(instructions.Length, (nint)pointer), "filter the socket");
+    }
+
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _value, -1) is >= 0 and int open)
+            Libc.Close(open);
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct FilterProgram(nint Length, nint Instructions);
+}

@@ -1,0 +1,46 @@
+using System.Net;
+using Switch.Dataplane.Configuration;
+using Switch.Ports.Linux;
+using Switch.Ports.Xdp;
+
+namespace Switch.Ports.Live;
+
+/// <summary>What is wrong with a port, or will surprise its owner, each with the remedy.</summary>
+internal static class PortAdvice
+{
+    public static string Missing(string name) => $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
+
+    public static IEnumerable<string> For(PortSlot slot, ILookup<int, IPAddress> addresses, LinkTable links)
+    {
+        string name = slot.Config.Interface;
+        if (slot.Link is not { } link)
+        {
+            yield return Missing(name);
+            yield break;
+        }
+
+        if (!link.IsEnabled)
+            yield return $"the interface is down: ip link set dev {name} up";
+        else if (!link.IsUp)
+            yield return "the link is down: there is no carrier";
+        if (slot.Port is not { } port)
+        {
+            if (link.IsEnabled)
+                yield return slot.Note!;
+            yield break;
+        }
+
+        if (link.Mtu < slot.Config.Mtu)
+            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {slot.Config.Mtu}, at both ends";
+        if (link.HasMaster)
+            yield return $"it belongs to a bridge or bond, which will compete for its frames: ip link set dev {name} nomaster";
+        if (addresses[link.Index].FirstOrDefault() is { } address)
+            yield return $"it has the IP address {address}, so the kernel competes for its frames: ip address flush dev {name}";
+        if (slot.Config.Role == PortRole.Access && port.Backend != Backend.Packet)
+            yield return "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: use packet, or run 'ethtool -K IF tx off' on the host";
+        if (port is XdpPort && link.IsShaped)
+            yield return $"xdp bypasses the {link.Qdisc} queueing discipline: use packet to keep it";
+        if (port is XdpPort && !link.IsVeth && links.StripsVlanTags(link))
+            yield return $"xdp loses the VLAN tags that the card strips: ethtool -K {name} rxvlan off";
+    }
+}

@@ -1,0 +1,185 @@
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Forwarding;
+using Switch.Ports.Linux;
+using Switch.Ports.Live;
+using Switch.Ports.Xdp;
+using Switch.Wire;
+
+namespace Switch.Ports.Offload;
+
+/// <summary>Keeps the kernel's programs and maps in step with the switch, and knows why a port is not in them.</summary>
+internal sealed class KernelOffload : IDisposable
+{
+    // Beyond one page a frame comes in parts and would go through userspace, overtaken by its flow's short frames.
+    private const int LongestMtu = 3400;
+
+    private readonly LinkTable _links;
+    private readonly XdpFeatures _features = new();
+    private readonly OffloadMaps? _maps;
+    private readonly Dictionary<int, Enrolment> _enrolled = [];
+    private Forwarder? _forwarder;
+    private OffloadTables? _tables;
+    private string? _obstacle;
+    private int[] _limits = new int[OffloadMaps.Ports];
+
+    public KernelOffload(LinkTable links)
+    {
+        _links = links;
+        try
+        {
+            _maps = ChangesGroup is null ? throw new PortException("it needs Linux 6.3 or later") : Resources.Open(resources => new OffloadMaps(resources));
+        }
+        catch (PortException error)
+        {
+            _obstacle = error.Message;
+        }
+    }
+
+    public int? ChangesGroup => _features.ChangesGroup;
+
+    /// <summary>Brings the kernel up to date, and sets each port's <see cref="PortSlot.Offload"/>.</summary>
+    public void Update(Forwarder forwarder, IReadOnlyList<PortSlot> slots)
+    {
+        if (_maps is not null && forwarder != _forwarder)
+            Tabulate(forwarder);
+        foreach ((int id, Enrolment gone) in _enrolled.Where(entry => !IsCurrent(entry.Key, entry.Value, slots)).ToList())
+            Withdraw(id, gone);
+
+        int[] limits = new int[OffloadMaps.Ports];
+        foreach (PortSlot slot in slots)
+        {
+            string? whyNot = WhyNotIn(slot) ?? Enrol(slot, (XdpPort)slot.Port!);
+            slot.Offload = whyNot is not null ? new OffloadState(false, false, whyNot)
+                : WhyNotOut(slot.Link!) is { } reason ? new OffloadState(true, false, reason)
+                : new OffloadState(true, true, null);
+            if (slot.Offload.Sends)
+                limits[slot.Config.Id] = slot.Link!.Mtu + Ethernet.HeaderLength;
+        }
+
+        if (!limits.AsSpan().SequenceEqual(_limits))
+            _maps!.Limits.Write<int>(0, _limits = limits);
+    }
+
+    /// <summary>Adds what the kernel has forwarded since the last call to each port's counters.</summary>
+    public void Collect()
+    {
+        foreach ((int id, Enrolment enrolment) in _enrolled)
+            Collect(id, enrolment);
+    }
+
+    public void Dispose()
+    {
+        _tables?.Dispose();
+        _maps?.Dispose();
+        _features.Dispose();
+    }
+
+    private bool IsCurrent(int id, Enrolment enrolment, IReadOnlyList<PortSlot> slots) =>
+        slots.Contains(enrolment.Slot) && enrolment.Slot.Config.Id == id && enrolment.Slot.Port == enrolment.Port && WhyNotIn(enrolment.Slot) is null;
+
+    private void Tabulate(Forwarder forwarder)
+    {
+        _tables?.Dispose();
+        (_forwarder, _tables, _obstacle) = (forwarder, null, null);
+        try
+        {
+            _tables = forwarder.UnicastBits > OffloadTables.DeepestCode
+                ? throw new PortException($"the unicast code has a prefix of more than {OffloadTables.DeepestCode} bits")
+                : Resources.Open(resources => new OffloadTables(forwarder, resources));
+        }
+        catch (PortException error)
+        {
+            _obstacle = error.Message;
+        }
+    }
+
+    private string? WhyNotIn(PortSlot slot) => _obstacle ?? slot switch
+    {
+        { Config.Role: PortRole.Access } => "it is an access port",
+        { Port: null } or { Link: null } => "it is not open",
+        { Port: not XdpPort } => "it is not on the xdp back end",
+        { Port: XdpPort { IsNative: false } port } => port.WhyNotNative,
+        { Link.Mtu: > LongestMtu } => $"its MTU is over {LongestMtu}",
+        _ => null,
+    };
+
+    private string? WhyNotOut(Link link) =>
+        !link.IsUp ? "it is down"
+        : _features.AcceptsRedirects(link) ? null
+        : link.IsVeth ? "its veth peer has no XDP program and no GRO; run 'ethtool -K PEER gro on'"
+        : "its driver cannot send redirected frames";
+
+    // Returns what went wrong, if anything did.
+    private string? Enrol(PortSlot slot, XdpPort port)
+    {
+        int id = slot.Config.Id;
+        try
+        {
+            if (!_enrolled.TryGetValue(id, out Enrolment? enrolment))
+            {
+                _maps!.Devices.Write(id, port.Link.Index);
+                _enrolled[id] = enrolment = new Enrolment(slot, port) { Counts = _maps.Counters.ReadCounters(id), DriverDrops = DriverDrops(port) ?? 0 };
+            }
+
+            if (enrolment.Tables != _tables)
+                port.Run(code => new OffloadProgram(code, _tables!, _maps!, id).Emit());
+            enrolment.Tables = _tables;
+            return null;
+        }
+        catch (PortException error)
+        {
+            if (_enrolled.TryGetValue(id, out Enrolment? failed))
+                Withdraw(id, failed);
+            return error.Message;
+        }
+    }
+
+    private void Withdraw(int id, Enrolment enrolment)
+    {
+        _limits[id] = 0;
+        _maps!.Limits.Write<int>(0, _limits);
+        try
+        {
+            if (enrolment.Slot.Port == enrolment.Port)
+                enrolment.Port.Run(_ => { });
+        }
+        catch (PortException)
+        {
+            // The interface has gone, and its program with it.
+        }
+
+        Collect(id, enrolment);
+        _enrolled.Remove(id);
+    }
+
+    private void Collect(int id, Enrolment enrolment)
+    {
+        long driverDrops = Math.Max(enrolment.DriverDrops, DriverDrops(enrolment.Port) ?? 0);
+        long[] counts = _maps!.Counters.ReadCounters(id);
+        long[] added = [.. counts.Zip(enrolment.Counts, (now, before) => now - before)];
+        long full = driverDrops - enrolment.DriverDrops;
+        (enrolment.Counts, enrolment.DriverDrops) = (counts, driverDrops);
+
+        PortCounters counters = enrolment.Slot.KernelCounters;
+        counters.Received += added[OffloadMaps.Received];
+        counters.ReceivedBytes += added[OffloadMaps.ReceivedBytes];
+        counters.Sent += added[OffloadMaps.Sent] - added[OffloadMaps.Refused] - full;
+        counters.SentBytes += added[OffloadMaps.SentBytes];
+        counters.Drop(DropReason.TxError, added[OffloadMaps.Refused]);
+        counters.Drop(DropReason.TxFull, full);
+    }
+
+    // Redirected frames that found the driver's ring full show only in its own count, beside those that userspace lost.
+    private long? DriverDrops(XdpPort port) =>
+        _links.Transmitted(port.Link.Name)?.Dropped - port.Channels.OfType<XdpChannel>().Sum(channel => channel.DriverDrops);
+
+    private sealed record Enrolment(PortSlot Slot, XdpPort Port)
+    {
+        public OffloadTables? Tables { get; set; }
+
+        public required long[] Counts { get; set; }
+
+        public long DriverDrops { get; set; }
+    }
+}

@@ -1,0 +1,72 @@
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Filters;
+using Switch.Ports.Bpf;
+using Switch.Ports.Linux;
+using Switch.Wire;
+
+namespace Switch.Ports.Offload;
+
+/// <summary>
+/// A switch's banks as BPF maps. BPF has no popcount and no vectors, but a filter is linear: the label is the XOR of
+/// what each byte of the route gives alone, and that is looked up.
+/// </summary>
+internal sealed class OffloadTables : IDisposable
+{
+    public const int LongestRoute = 32;
+    public const int DeepestCode = FilterBank.BlockColumns;
+
+    /// <summary>A matrix's value holds 256 labels of 16 bits for each byte of a route, then the longest route that it takes.</summary>
+    public const int LengthOffset = LongestRoute * 256 * sizeof(ushort);
+
+    private readonly Resources _resources;
+
+    public OffloadTables(Forwarder forwarder, Resources resources)
+    {
+        _resources = resources;
+        (Epsilon, LabelBits, Carriers) = (forwarder.Config.Epsilon, forwarder.UnicastBits, forwarder.Carriers);
+        Matrices = resources.Add(new BpfMap(MapType.Array, XsrHeader.Epochs << Epsilon, LengthOffset + sizeof(ushort)));
+        for (int epoch = 0; epoch < XsrHeader.Epochs; epoch++)
+        {
+            if (forwarder.Bank(epoch) is not { } bank || bank.Columns < LabelBits)
+                continue;
+            for (int e = 0; e < 1 << Epsilon; e++)
+                Matrices.Write<ushort>((epoch << Epsilon) | e, Tabulate(bank, e));
+        }
+
+        if (forwarder.Config.UnicastCode is { } code)
+        {
+            Code = resources.Add(new BpfMap(MapType.Array, 1, sizeof(ushort) << LabelBits));
+            Code.Write<ushort>(0, ShortRoutes.XorTable(code, LabelBits));
+        }
+    }
+
+    public int Epsilon { get; }
+
+    public int LabelBits { get; }
+
+    public CarrierSettings Carriers { get; }
+
+    /// <summary>By epoch and index. An absent bank takes routes of at most 0 bytes.</summary>
+    public BpfMap Matrices { get; }
+
+    /// <summary>The value to XOR for each label. Null where the label is that value.</summary>
+    public BpfMap? Code { get; }
+
+    /// <summary>Programs that use the maps keep them alive.</summary>
+    public void Dispose() => _resources.Dispose();
+
+    private ushort[] Tabulate(FilterBank bank, int e)
+    {
+        ushort[] table = new ushort[(LengthOffset / sizeof(ushort)) + 1];
+        table[^1] = (ushort)Math.Min(LongestRoute, bank.MaxRouteLength);
+        Span<byte> mask = stackalloc byte[LongestRoute];
+        for (int column = 0; column < LabelBits; column++)
+        {
+            bank.CopyColumn(e, column, mask);
+            for (int entry = 0; entry < LongestRoute * 256; entry++)
+                table[entry] = (ushort)((table[entry] << 1) | (byte.PopCount((byte)(entry & mask[entry >> 8])) & 1));
+        }
+
+        return table;
+    }
+}

@@ -1,0 +1,30 @@
+using Switch.Dataplane.Configuration;
+using Switch.Ports.Linux;
+
+namespace Switch.Ports;
+
+/// <summary>An interface that a back end has opened. Dispose it only after every worker has let go of its channel.</summary>
+internal abstract class OpenPort(Link link, Resources resources) : IDisposable
+{
+    /// <summary>The frames that each receive ring holds, and so the burst that a stalled switch does not lose.</summary>
+    public const int RingFrames = 1024;
+
+    /// <summary>The interface as it was when it was opened.</summary>
+    public Link Link => link;
+
+    public abstract Backend Backend { get; }
+
+    /// <summary>How the back end works on this interface, for people.</summary>
+    public abstract string Mode { get; }
+
+    /// <summary>One for each worker.</summary>
+    public abstract IReadOnlyList<IChannel> Channels { get; }
+
+    /// <summary>The frames that the kernel has dropped on their way in, since the port was opened.</summary>
+    public abstract long ReadKernelDrops();
+
+    /// <summary>False if the interface has changed so that it must be opened again.</summary>
+    public virtual bool Suits(Link now) => now.Index == link.Index && now.Queues == link.Queues;
+
+    public void Dispose() => resources.Dispose();
+}

@@ -1,0 +1,151 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Offloads;
+using Switch.Ports.Linux;
+using Switch.Wire;
+
+namespace Switch.Ports.Packet;
+
+/// <summary>
+/// Receives through a mapped ring, and lends frames where they lie. The ring is TPACKET_V2, because V3 holds a lone
+/// frame back until its block times out. A frame too long for a slot, such as a TSO frame, is read from the socket.
+/// </summary>
+internal sealed unsafe class PacketChannel : PacketSender
+{
+    private const int SlotOverhead = 128;
+    private const int LargestSlot = 16384;
+
+    private readonly SpillBuffer _spill;
+    private readonly nint _ring;
+    private readonly int _slotSize;
+    private int _next;
+    private int _lent;
+
+    /// <summary>Sets up the ring. Frames start to arrive when <see cref="Socket"/> is bound.</summary>
+    public PacketChannel(Link link, SpillBuffer spill, Resources resources)
+        : base(link, resources)
+    {
+        _spill = spill;
+        Socket = resources.Add(PacketSocket.Open());
+        Descriptors = [Socket.Value];
+        _slotSize = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(link.Mtu + SlotOverhead)), 2048, LargestSlot);
+        const int BlockSize = 65536;
+        int length = _slotSize * OpenPort.RingFrames;
+        PacketSocket.IgnoreOutgoing(Socket);
+        Socket.SetBufferSize(receive: true, 8 << 20);
+        Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
+        Socket.Set(PacketSocket.Level, 15 /* PACKET_VNET_HDR */, 1, "ask for offload headers");
+        Socket.Set(PacketSocket.Level, 7 /* PACKET_COPY_THRESH */, 1, "ask for long frames");
+        Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, new RingRequest(BlockSize, length / BlockSize, _slotSize, OpenPort.RingFrames), "make the receive ring");
+        _ring = resources.Add(Mapping.Of(Socket, length)).Address;
+    }
+
+    [Flags]
+    private enum SlotStatus : uint
+    {
+        Kernel = 0,
+        User = 1,
+        WholeFrameOnSocket = 2,
+        HasTag = 0x10,
+    }
+
+    public Descriptor Socket { get; }
+
+    public override IReadOnlyList<int> Descriptors { get; }
+
+    public override int Receive(Span<Frame> frames, PortCounters counters)
+    {
+        int count = 0;
+        _spill.Clear();
+        while (_lent < frames.Length && _spill.HasRoom)
+        {
+            Slot* slot = SlotAt(_next + _lent);
+            var status = (SlotStatus)Volatile.Read(ref slot->Status);
+            if ((status & SlotStatus.User) == 0)
+                break;
+            _lent++;
+
+            var frame = new Frame((nint)slot + slot->MacOffset, (int)slot->Captured);
+            VirtioHeader offload = ((VirtioHeader*)frame.Address)[-1];
+            if (slot->Captured != slot->Length && !TryReadWhole(slot, ref frame, counters))
+                continue;
+            int tag = 0;
+            if ((status & SlotStatus.HasTag) != 0)
+                (frame, tag) = (RestoreTag(frame, slot), Ethernet.TagLength);
+            frames[count++] = offload.NeedsChecksum
+                ? new Frame(frame.Address, frame.Length, new OffloadRequest(offload.ChecksumStart + tag, offload.ChecksumOffset, offload.SegmentSize))
+                : frame;
+        }
+
+        if (count == 0)
+            Release();
+        return count;
+    }
+
+    public override void Release()
+    {
+        for (; _lent > 0; _lent--)
+            Volatile.Write(ref SlotAt(_next++)->Status, (uint)SlotStatus.Kernel);
+    }
+
+    // The kernel moves the outer VLAN tag into metadata. The offload header before the frame, now read, makes room for it.
+    private static Frame RestoreTag(Frame frame, Slot* slot)
+    {
+        var tagged = new Frame(frame.Address - Ethernet.TagLength, frame.Length + Ethernet.TagLength);
+        frame.Bytes[..Ethernet.TypeOffset].CopyTo(tagged.Bytes);
+        BinaryPrimitives.WriteUInt32BigEndian(tagged.Bytes[Ethernet.TypeOffset..], ((uint)slot->TagType << 16) | slot->TagControl);
+        return tagged;
+    }
+
+    private Slot* SlotAt(int position) => (Slot*)(_ring + ((position & (OpenPort.RingFrames - 1)) * _slotSize));
+
+    private bool TryReadWhole(Slot* slot, ref Frame frame, PortCounters counters)
+    {
+        nint length = -1;
+        if (((SlotStatus)slot->Status & SlotStatus.WholeFrameOnSocket) != 0)
+        {
+            // A pending link error comes out first. Giving up on it would pair each later slot with the wrong frame.
+            do
+                length = Libc.Receive(Socket.Value, _spill.Next.Bytes, SpillBuffer.Room, Libc.DontWait);
+            while (length < 0 && Errno.Last is Errno.NetworkDown or Errno.Interrupted);
+        }
+
+        if (length != sizeof(VirtioHeader) + slot->Length || slot->Length > Frame.MaxLength)
+        {
+            counters.Refuse(slot->Length > Frame.MaxLength ? DropReason.TooBig : DropReason.KernelDrop);
+            return false;
+        }
+
+        frame = _spill.Keep((int)length).Slice(sizeof(VirtioHeader), (int)length);
+        return true;
+    }
+
+    /// <summary><c>struct tpacket_req</c>.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct RingRequest(int BlockSize, int Blocks, int SlotSize, int Slots);
+
+    /// <summary><c>struct tpacket2_hdr</c>.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private struct Slot
+    {
+        public uint Status;
+        public uint Length;
+        public uint Captured;
+        public ushort MacOffset;
+        public ushort NetworkOffset;
+        public uint Seconds;
+        public uint Nanoseconds;
+        public ushort TagControl;
+        public ushort TagType;
+    }
+
+    /// <summary><c>struct virtio_net_hdr</c>.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushort HeaderLength, ushort SegmentSize, ushort ChecksumStart, ushort ChecksumOffset)
+    {
+        public bool NeedsChecksum => (Flags & 1) != 0;
+    }
+}

@@ -1,0 +1,62 @@
+using Switch.Dataplane.Configuration;
+using Switch.Ports.Linux;
+
+namespace Switch.Ports.Packet;
+
+/// <summary>The AF_PACKET back end. It is the only one that the kernel tells of offload requests and VLAN metadata.</summary>
+internal sealed class PacketPort : OpenPort
+{
+    private const int FanoutOption = 18;
+
+    // Classic BPF, as code | jump if true << 16 | jump if false << 24 | constant << 32.
+    private const ulong Reject = 0x06;
+    private const ulong Accept = 0x06 | (0xFFFF_FFFFUL << 32);
+    private const ulong LoadPacketType = 0x20 | (0xFFFF_F004UL << 32);
+    private const ulong SkipIfOutgoing = 0x15 | (1 << 16) | (4UL << 32);
+
+    private readonly PacketChannel[] _readers;
+    private long _kernelDrops;
+
+    public PacketPort(PortRequest request, Resources resources)
+        : base(request.Link, resources)
+    {
+        int[] readers = [.. Enumerable.Range(0, Math.Min(Link.Queues, request.Workers)).Select(request.WorkerOf)];
+        Channels = [.. Enumerable.Range(0, request.Workers).Select(worker =>
+            readers.Contains(worker) ? new PacketChannel(Link, request.Spills[worker], resources) : new PacketSender(Link, resources))];
+        _readers = [.. Channels.OfType<PacketChannel>()];
+        if (_readers is [var only])
+            PacketSocket.Bind(only.Socket, Link, receive: true);
+        else
+            ShareByQueue();
+    }
+
+    public override Backend Backend => Backend.Packet;
+
+    public override string Mode => _readers.Length == 1 ? "mapped ring" : $"{_readers.Length} mapped rings";
+
+    public override IReadOnlyList<IChannel> Channels { get; }
+
+    // Reading these counts resets them.
+    public override long ReadKernelDrops() =>
+        _kernelDrops += _readers.Sum(reader => (long)reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1]);
+
+    // A socket must be bound before it can join the group, and would take copies of every frame in between.
+    // A group also ignores its members' wish to skip outgoing frames. Filters see to both.
+    private void ShareByQueue()
+    {
+        const int ByQueue = 5 << 16, NewGroup = 0x2000 << 16;
+        int group = ByQueue | NewGroup;
+        foreach (PacketChannel reader in _readers)
+        {
+            reader.Socket.SetFilter([Reject]);
+            PacketSocket.Bind(reader.Socket, Link, receive: true);
+            if (!Link.IsEnabled)
+                throw Errno.Failure(Errno.NetworkDown, "share the queues between workers");
+            reader.Socket.Set(PacketSocket.Level, FanoutOption, group, "share the queues between workers");
+            group = ByQueue | (ushort)reader.Socket.Get<int>(PacketSocket.Level, FanoutOption, 1)[0];
+        }
+
+        foreach (PacketChannel reader in _readers)
+            reader.Socket.SetFilter([LoadPacketType, SkipIfOutgoing, Accept, Reject]);
+    }
+}

@@ -1,0 +1,34 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using Switch.Ports.Linux;
+
+namespace Switch.Ports.Packet;
+
+/// <summary>The AF_PACKET calls that receiving and sending share.</summary>
+internal static class PacketSocket
+{
+    public const int Level = 263;
+    private const ushort Family = 17;
+
+    /// <summary>A socket that receives nothing until it is bound, so that no other interface's frames slip in.</summary>
+    public static Descriptor Open() => Descriptor.RawSocket(Family, 0, "a packet", "CAP_NET_RAW");
+
+    public static void Bind(Descriptor socket, Link link, bool receive)
+    {
+        ushort protocol = receive ? BinaryPrimitives.ReverseEndianness((ushort)3 /* ETH_P_ALL */) : default;
+        Errno.Check(socket.TryBind(new Address(Family, protocol, link.Index, 0, 0, 0)) ? 0 : -1, "bind a packet socket");
+    }
+
+    /// <summary>Lasts as long as the socket, so a killed process leaves nothing changed.</summary>
+    public static void MakePromiscuous(Descriptor socket, Link link) =>
+        socket.Set(Level, 1 /* PACKET_ADD_MEMBERSHIP */, new Membership(link.Index, 1 /* PACKET_MR_PROMISC */, 0, 0), "enter promiscuous mode");
+
+    /// <summary>Leaves out what this or any other program sends through the interface.</summary>
+    public static void IgnoreOutgoing(Descriptor socket) => socket.Set(Level, 23 /* PACKET_IGNORE_OUTGOING */, 1, "ignore outgoing frames");
+
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct Address(ushort Family, ushort Protocol, int Index, int Unused1, int Unused2, int Unused3);
+
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct Membership(int Index, ushort Type, ushort AddressLength, long Address);
+}

@@ -1,0 +1,33 @@
+using System.Runtime.InteropServices;
+using SharpPcap.LibPcap;
+using Switch.Dataplane.Forwarding;
+
+namespace Switch.Ports.Pcap;
+
+/// <summary>What SharpPcap lacks: the descriptor to wait on, a send that fails without an exception, and a clear word when libpcap is missing.</summary>
+internal sealed unsafe class Libpcap
+{
+    private readonly delegate* unmanaged<nint, int> _descriptor;
+    private readonly delegate* unmanaged<nint, nint, nint, int> _inject;
+
+    public Libpcap(params string[] names)
+    {
+        nint library = names.Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+        if (library == 0)
+            throw new PortException("libpcap is not installed: apt-get install libpcap0.8, or choose another back end");
+        _descriptor = (delegate* unmanaged<nint, int>)NativeLibrary.GetExport(library, "pcap_get_selectable_fd");
+        _inject = (delegate* unmanaged<nint, nint, nint, int>)NativeLibrary.GetExport(library, "pcap_inject");
+    }
+
+    /// <summary>The same names in the same order as SharpPcap tries, so that both load one library.</summary>
+    public static Libpcap Load() => new("libpcap.so", "libpcap.so.0", "libpcap.so.0.8", "libpcap.so.1");
+
+    /// <summary>Reads <c>struct pcap_pkthdr</c>, whose lengths follow a time of two words.</summary>
+    public static (int Captured, int Length) Lengths(nint header) => (*(int*)(header + (2 * sizeof(nint))), *(int*)(header + (2 * sizeof(nint)) + 4));
+
+    public int Descriptor(PcapDevice device) => _descriptor(device.Handle.DangerousGetHandle());
+
+    /// <summary>Returns 0, or the errno.</summary>
+    public int Inject(PcapDevice device, in Frame frame) =>
+        _inject(device.Handle.DangerousGetHandle(), frame.Address, frame.Length) >= 0 ? 0 : Math.Max(1, Marshal.GetLastSystemError());
+}
