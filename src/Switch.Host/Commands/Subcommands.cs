@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Switch.Host.Commands.Operating;
 
 namespace Switch.Host.Commands;
 
@@ -7,6 +8,13 @@ internal static class Subcommands
 {
     public static Command[] Create(Terminal terminal) =>
     [
+        DemoCommand.Create(terminal),
+        RunCommand.Create(),
+        StatusCommand.Create(terminal),
+        ReloadCommand.Create(terminal),
+        ProbeCommands.CreatePing(terminal),
+        ProbeCommands.CreateTrace(terminal),
+        BenchCommand.Create(terminal),
         CheckCommand.Create(terminal),
     ];
 

@@ -1,0 +1,37 @@
+using System.Runtime.InteropServices;
+using Switch.Dataplane.Forwarding;
+
+namespace Switch.Host.Bench;
+
+/// <summary>An in-memory port that receives the same frames over and over, and counts what it is given to send.</summary>
+internal sealed class LoopPort : IPort
+{
+    private readonly byte[] _memory;
+    private readonly Frame[] _frames;
+    private int _next;
+
+    /// <param name="frames">A whole number of batches.</param>
+    public LoopPort(IReadOnlyList<byte[]> frames)
+    {
+        int stride = (frames.Select(frame => frame.Length).DefaultIfEmpty().Max() + 63) & ~63;
+        _memory = GC.AllocateArray<byte>(stride * frames.Count, pinned: true);
+        _frames = [.. frames.Select((frame, i) => new Frame(Marshal.UnsafeAddrOfPinnedArrayElement(_memory, i * stride), frame.Length))];
+        foreach ((Frame frame, byte[] bytes) in _frames.Zip(frames))
+            bytes.CopyTo(frame.Bytes);
+    }
+
+    public int Receive(Span<Frame> frames, PortCounters counters)
+    {
+        _frames.AsSpan(_next, frames.Length).CopyTo(frames);
+        _next += frames.Length;
+        if (_next == _frames.Length)
+            _next = 0;
+        return frames.Length;
+    }
+
+    public void Release()
+    {
+    }
+
+    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters) => counters.CountSent(frames);
+}

@@ -1,0 +1,45 @@
+using System.CommandLine;
+using System.Text.Json;
+using Spectre.Console;
+using Switch.Dataplane.Input;
+using Switch.Host.ControlSocket;
+
+namespace Switch.Host.Commands.Operating;
+
+internal static class StatusCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        Option<bool> json = Subcommands.JsonOption();
+        var watch = new Option<bool>("--watch") { Description = "Show it again each second, until Ctrl-C." };
+        var command = new Command("status", Subcommands.Describe("Show running switches: ports, rates, drops, routes and hosts.", "status", "status s1 --watch")) { json, watch };
+        var choice = new SwitchChoice(command);
+        command.SetAction(parsed =>
+        {
+            IAnsiConsole console = terminal.Results;
+            while (true)
+            {
+                JsonElement[] switches = [.. choice.Sockets(parsed).Select(socket => ControlClient.Ask(socket, new ControlRequest(ControlCommand.Status)))];
+                if (parsed.GetValue(json) && choice.IsAll(parsed))
+                {
+                    terminal.WriteJson(writer => writer.WriteList("switches", switches, status => status.WriteTo(writer)));
+                }
+                else if (parsed.GetValue(json))
+                {
+                    terminal.Out.WriteLine(switches[0].GetRawText());
+                }
+                else
+                {
+                    if (parsed.GetValue(watch) && console.Profile.Capabilities.Ansi)
+                        console.Clear();
+                    Array.ForEach(switches, status => StatusView.Show(console, status));
+                }
+
+                if (!parsed.GetValue(watch))
+                    return;
+                Thread.Sleep(1000);
+            }
+        });
+        return command;
+    }
+}

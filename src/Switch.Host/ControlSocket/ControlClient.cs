@@ -1,0 +1,79 @@
+using System.Net.Sockets;
+using System.Text.Json;
+using Switch.Dataplane.Input;
+using Switch.Ports.Linux;
+
+namespace Switch.Host.ControlSocket;
+
+/// <summary>Talks to a running switch.</summary>
+internal static class ControlClient
+{
+    private const int PatienceMs = ControlRequest.LongestTimeout + 5000;
+
+    /// <summary>The sockets of the running switches: all of them, or the one with this name or at this path.</summary>
+    public static string[] Find(string? name)
+    {
+        if (name is null)
+        {
+            return SocketPaths.Existing().Where(path => !IsStale(path)).ToArray() is [_, ..] running
+                ? running
+                : throw new IOException($"no switch is running, or none has its control socket in {string.Join(" or ", SocketPaths.Directories)}");
+        }
+
+        return [SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket)
+            ?? throw new IOException($"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path)))}")];
+    }
+
+    /// <summary>Nobody listens there any more.</summary>
+    public static bool IsStale(string path)
+    {
+        try
+        {
+            Connect(path).Dispose();
+            return false;
+        }
+        catch (SocketException error)
+        {
+            return error.SocketErrorCode is SocketError.ConnectionRefused or SocketError.AddressNotAvailable;
+        }
+    }
+
+    /// <exception cref="InvalidInputException">The switch refused the request.</exception>
+    public static JsonElement Ask(string path, ControlRequest request)
+    {
+        try
+        {
+            using var stream = new NetworkStream(Connect(path), ownsSocket: true);
+            stream.Write(request.Serialize());
+            using JsonDocument document = JsonDocument.Parse(stream);
+            return document.RootElement.TryGetProperty("errors", out JsonElement errors)
+                ? throw new InvalidInputException([.. errors.EnumerateArray().Select(error => error.GetString()!)])
+                : document.RootElement.Clone();
+        }
+        catch (Exception error) when (error is SocketException or JsonException or ArgumentOutOfRangeException)
+        {
+            throw new IOException($"{path}: " + error switch
+            {
+                SocketException { SocketErrorCode: SocketError.AccessDenied } => "permission denied; only the switch's owner and root may ask",
+                SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "the switch is no longer running",
+                JsonException => "the switch gave no answer",
+                _ => error.Message,
+            });
+        }
+    }
+
+    private static Socket Connect(string path)
+    {
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = PatienceMs, SendTimeout = PatienceMs };
+        try
+        {
+            socket.Connect(new UnixDomainSocketEndPoint(path));
+            return socket;
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+}
