@@ -7,6 +7,8 @@ internal static class Subcommands
 {
     public static Command[] Create(Terminal terminal) =>
     [
+        ReplayCommand.Create(terminal),
+        ExplainCommand.Create(terminal),
         CheckCommand.Create(terminal),
     ];
 

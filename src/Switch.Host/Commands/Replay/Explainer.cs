@@ -1,0 +1,70 @@
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Forwarding;
+
+namespace Switch.Host.Commands.Replay;
+
+/// <summary>What became of one frame.</summary>
+/// <param name="Arrived">The header that it came with. Null on an access port, where no frame is read as XSR.</param>
+/// <param name="Wrapped">The headers that the edge put on it, on its way to core ports.</param>
+/// <param name="Ports">The ports that it left by, in rising order.</param>
+/// <param name="Answered">Set for a probe that the switch answered: it is the answer that left.</param>
+internal sealed record Explanation(long Number, PortConfig Ingress, int Length, LabelReading? Arrived, LabelReading[] Wrapped, PortConfig[] Ports, DropReason Drop, bool Answered);
+
+/// <summary>Runs frames through a switch one by one, and watches what it does. The edge learns as it goes.</summary>
+internal sealed class Explainer
+{
+    private readonly Dictionary<int, PortConfig> _ports;
+    private readonly PortConfig _ingress;
+    private readonly MemorySwitch _switch;
+    private readonly SortedSet<int> _sentTo = [];
+    private readonly List<LabelReading> _wrapped = [];
+    private PortCounters _before = new();
+
+    public Explainer(SwitchConfig config, PortConfig ingress)
+    {
+        _ports = config.Ports.ToDictionary(port => port.Id);
+        _ingress = ingress;
+        _switch = new MemorySwitch(config, Watch);
+    }
+
+    private Forwarder Forwarder => _switch.Pipeline.Snapshot.Forwarder;
+
+    public Explanation Explain(ReadOnlySpan<byte> frame)
+    {
+        _switch.Receive(_ingress.Id, frame);
+        return Conclude(frame, isWhole: true);
+    }
+
+    /// <summary>Explains the current packet of a capture.</summary>
+    public Explanation Explain(CaptureInput input)
+    {
+        input.Deliver(_switch);
+        return Conclude(input.Bytes.Span, isWhole: input.Refusal == DropReason.None);
+    }
+
+    private void Watch(int port, ReadOnlySpan<byte> frame)
+    {
+        _sentTo.Add(port);
+        if (_ingress.Role == PortRole.Access && _ports[port].Role == PortRole.Core && LabelReading.Of(Forwarder, frame) is { } label)
+            _wrapped.Add(label);
+    }
+
+    private Explanation Conclude(ReadOnlySpan<byte> frame, bool isWhole)
+    {
+        PortCounters after = _switch.Totals;
+        var explanation = new Explanation(
+            after.Received,
+            _ingress,
+            frame.Length,
+            isWhole && _ingress.Role == PortRole.Core ? LabelReading.Of(Forwarder, frame) : null,
+            [.. _wrapped.Distinct()],
+            [.. _sentTo.Select(id => _ports[id])],
+            after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
+            Answered: after.Probes > _before.Probes);
+        _before = after;
+        _sentTo.Clear();
+        _wrapped.Clear();
+        return explanation;
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text;
+using System.Text.Json;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Input;
+
+namespace Switch.Host.Commands.Replay;
+
+/// <summary>Prints explanations as they come, so that a capture of any size needs no more memory than one frame.</summary>
+internal sealed class ExplanationWriter(TextWriter output, bool asJson)
+{
+    private const string JsonStart = "{\"frames\":[";
+    private bool _started;
+
+    public void Write(Explanation frame)
+    {
+        output.Write(asJson
+            ? (_started ? "," : JsonStart) + Encoding.UTF8.GetString(JsonOutput.Object(json => WriteKeys(json, frame), indented: false)).TrimEnd()
+            : (_started ? "\n" : "") + Describe(frame));
+        _started = true;
+    }
+
+    public void Finish()
+    {
+        if (asJson)
+            output.WriteLine((_started ? "" : JsonStart) + "]}");
+    }
+
+    private static void WriteKeys(Utf8JsonWriter json, Explanation frame)
+    {
+        json.WriteNumber("in", frame.Ingress.Id);
+        json.WriteNumber("length", frame.Length);
+        frame.Arrived?.WriteKeys(json);
+        json.WriteObjects("wrapped", frame.Wrapped.Length > 0 ? frame.Wrapped : null, label => label.WriteKeys(json));
+        json.WriteOptional("answered", frame.Answered ? true : null);
+        json.WriteList("ports", frame.Ports, port => json.WriteNumberValue(port.Id));
+        json.WriteKeyword<DropReason>("drop", frame.Drop == DropReason.None ? null : frame.Drop);
+    }
+
+    private static string Describe(Explanation frame)
+    {
+        List<(string Name, string Value)> lines = [.. frame.Arrived?.Lines() ?? []];
+        foreach (LabelReading label in frame.Wrapped)
+            lines.AddRange([("edge", "wraps the frame"), .. label.Lines()]);
+        if (frame.Ports.Length > 0)
+            lines.Add((frame.Answered ? "answer" : "out", string.Join(", ", frame.Ports.Select(Describe))));
+        if (frame.Drop != DropReason.None)
+            lines.Add(("drop", Keyword.Of(frame.Drop)));
+        return $"frame {frame.Number}: {frame.Length} bytes into port {Describe(frame.Ingress)}\n" + string.Concat(lines.Select(line => $"  {line.Name,-8} {line.Value}\n"));
+    }
+
+    private static string Describe(PortConfig port) => $"{port.Id} ({port.Interface}{(port.Role == PortRole.Access ? ", access" : "")})";
+}

@@ -1,0 +1,57 @@
+using System.Text.Json;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+
+namespace Switch.Host.Commands.Replay;
+
+/// <summary>An XSR header as one switch reads it. Labels are strings of bits.</summary>
+/// <param name="InterfaceLabel">Null if the switch cannot compute it.</param>
+internal sealed record LabelReading(Carrier Carrier, int Version, string Kind, int Epoch, byte Next, byte Hops, string Route, int Index, string PathLabel, string? InterfaceLabel)
+{
+    /// <summary>Null for a frame with no whole XSR header.</summary>
+    public static LabelReading? Of(Forwarder forwarder, ReadOnlySpan<byte> frame)
+    {
+        if (FrameParser.Parse(frame, forwarder.Carriers, out ParsedFrame parsed) != ParseResult.Xsr)
+            return null;
+        XsrHeader header = parsed.Header;
+        int epsilon = forwarder.Config.Epsilon;
+        bool reserved = header.Kind > LabelKind.Tree;
+        return new LabelReading(
+            parsed.Carrier,
+            header.Version,
+            reserved ? "reserved" : Keyword.Of(header.Kind),
+            header.Epoch,
+            parsed.Next,
+            header.Hops,
+            Convert.ToHexStringLower(header.Route),
+            header.FilterIndex(epsilon),
+            string.Concat(header.Route.ToArray().Select(value => value.ToString("b8")))[epsilon..],
+            reserved || header.Version != 0 ? null : forwarder.DescribeLabel(header));
+    }
+
+    public IEnumerable<(string Name, string Value)> Lines()
+    {
+        yield return ("carrier", Keyword.Of(Carrier));
+        yield return ("header", $"{(Version == 0 ? "" : $"version {Version}, ")}{Kind}, epoch {Epoch}, next {Next}, hops {Hops}");
+        yield return ("route", Route);
+        yield return ("e", $"{Index}");
+        yield return ("P", PathLabel);
+        if (InterfaceLabel is not null)
+            yield return ("L", InterfaceLabel);
+    }
+
+    public void WriteKeys(Utf8JsonWriter json)
+    {
+        json.WriteString("carrier", Keyword.Of(Carrier));
+        json.WriteNumber("version", Version);
+        json.WriteString("kind", Kind);
+        json.WriteNumber("epoch", Epoch);
+        json.WriteNumber("next", Next);
+        json.WriteNumber("hops", Hops);
+        json.WriteString("route", Route);
+        json.WriteNumber("e", Index);
+        json.WriteString("P", PathLabel);
+        json.WriteOptional("L", InterfaceLabel);
+    }
+}
