@@ -15,6 +15,8 @@ internal static class Subcommands
         ProbeCommands.CreatePing(terminal),
         ProbeCommands.CreateTrace(terminal),
         BenchCommand.Create(terminal),
+        ReplayCommand.Create(terminal),
+        ExplainCommand.Create(terminal),
         CheckCommand.Create(terminal),
     ];
 
