@@ -1,4 +1,6 @@
 using System.CommandLine;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 
 namespace Switch.Host.Commands;
@@ -38,7 +40,11 @@ internal static class CheckCommand
     {
         try
         {
-            InputFile.ReadSwitch(path);
+            ReadOnlyMemory<byte> content = InputFile.Read(path);
+            if (TopologyFile.IsTopology(content, path))
+                TopologyFile.Parse(content, path);
+            else
+                SwitchFile.Parse(content, path);
             return [];
         }
         catch (InvalidInputException error)

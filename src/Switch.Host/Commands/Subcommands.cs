@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Switch.Host.Commands.Control;
 
 namespace Switch.Host.Commands;
 
@@ -8,6 +9,9 @@ internal static class Subcommands
     public static Command[] Create(Terminal terminal) =>
     [
         CheckCommand.Create(terminal),
+        TopologyCommand.Create(terminal),
+        CompileCommand.Create(terminal),
+        LabelCommand.Create(terminal),
     ];
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };

@@ -1,0 +1,68 @@
+using Switch.Control.Solving;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Filters;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+
+namespace Switch.Control.Compiling;
+
+/// <summary>Compiles every switch of a network, the sites in parallel.</summary>
+internal static class NetworkCompiler
+{
+    private const int DefaultMtu = 1500;
+
+    public static Compilation Compile(Network network, IProgress<double>? progress)
+    {
+        Site[] sites = Site.All(network.Fabric);
+        RequireSize(network.Topology, sites);
+        var bySwitch = new SortedList<int, Site>(sites.ToDictionary(site => site.Switch));
+        var edges = new EdgeConfig?[network.Fabric.Switches.Count];
+        var failures = new InvalidInputException?[sites.Length];
+        int[] longest = new int[sites.Length];
+        int done = 0;
+        Parallel.For(0, sites.Length, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, (i, loop) =>
+        {
+            try
+            {
+                var compiler = new EdgeCompiler(network, bySwitch, sites[i]);
+                edges[sites[i].Switch] = compiler.Compile();
+                longest[i] = compiler.LongestRoute;
+                progress?.Report((double)Interlocked.Increment(ref done) / sites.Length);
+            }
+            catch (InvalidInputException error)
+            {
+                // Break finishes the earlier sites, so the error that is reported is always the same one.
+                failures[i] = error;
+                loop.Break();
+            }
+        });
+        if (Array.Find(failures, failure => failure is not null) is { } first)
+            throw first;
+
+        int mtu = CoreMtu(network.Topology, longest.DefaultIfEmpty().Max());
+        return new Compilation(mtu, [.. edges.Select((edge, node) => Finish(network, node, edge, mtu))]);
+    }
+
+    private static void RequireSize(Topology topology, Site[] sites)
+    {
+        // For each path, a site holds a route to each port of each peer, and one from each of its own.
+        long paths = (topology.MaxPaths ?? EdgeCompiler.DefaultPaths) + 1;
+        long routes = (2 * paths * (sites.Length - 1) * sites.Sum(site => site.Ports.Length)) + (sites.Length * topology.Groups.Sum(group => (long)group.Members.Count));
+        if (routes > TopologyLimits.EdgeRoutes)
+            throw new InvalidInputException($"the edges could need {routes} routes, more than the limit of {TopologyLimits.EdgeRoutes}; lower \"maxPaths\", or make hosts native");
+    }
+
+    // The outer Ethernet header does not count towards an MTU, but the inner one and its two tags do.
+    private static int CoreMtu(Topology topology, int longestRoute) => (topology.Mtu ?? DefaultMtu)
+        + (longestRoute == 0 ? 0 : FrameBuilder.Overhead(topology.Carrier ?? Carrier.Ethernet, longestRoute) + (2 * Ethernet.TagLength));
+
+    private static CompiledSwitch Finish(Network network, int node, EdgeConfig? edge, int mtu)
+    {
+        SwitchConfig core = network.Core(node, network.Topology.BankEpochs.OrderBy(epoch => epoch.Epoch));
+        FilterBank bank = network[node].Bank;
+        return new CompiledSwitch(
+            core with { Ports = [.. core.Ports.Select(port => network.Fabric.Ports[node][port.Id].Host is null ? port with { Mtu = mtu } : port)], Edge = edge },
+            core.Banks.Count * (((((long)bank.Rows * bank.Columns) << bank.Epsilon) + 7) / 8));
+    }
+}

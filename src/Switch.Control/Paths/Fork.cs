@@ -1,0 +1,69 @@
+using Switch.Control.Topologies;
+
+namespace Switch.Control.Paths;
+
+/// <summary>What one switch does with a multicast or tree label.</summary>
+/// <param name="In">The ports that the frame may arrive on.</param>
+/// <param name="Out">The ports that copies leave by, except the one that the frame came in on.</param>
+internal sealed record Fork(int Switch, List<int> In, List<int> Out)
+{
+    /// <summary>
+    /// The tree that reaches <paramref name="receivers"/>, root first and depth first, so that neighbours in the list share most of their way.
+    /// </summary>
+    /// <param name="parentPort">For each switch but the root, the port that leads towards the root.</param>
+    public static List<Fork> Tree(Fabric fabric, int root, IEnumerable<int> rootIngress, Func<int, int> parentPort, IEnumerable<Attachment> receivers)
+    {
+        var forks = new Dictionary<int, Fork> { [root] = new Fork(root, [.. rootIngress], []) };
+        foreach (Attachment receiver in receivers)
+        {
+            (int node, int egress) = (receiver.Switch, receiver.Port);
+            while (!forks.ContainsKey(node))
+            {
+                int ingress = parentPort(node);
+                forks[node] = new Fork(node, [ingress], [egress]);
+                (node, egress) = (fabric.Ports[node][ingress].Far, fabric.Ports[node][ingress].FarPort);
+            }
+
+            forks[node].Out.Add(egress);
+        }
+
+        var ordered = new List<Fork>(forks.Count);
+        var pending = new Stack<int>([root]);
+        while (pending.TryPop(out int node))
+        {
+            ordered.Add(forks[node]);
+            foreach (int egress in forks[node].Out.Where(id => fabric.Ports[node][id].Host is null))
+                pending.Push(fabric.Ports[node][egress].Far);
+        }
+
+        return ordered;
+    }
+
+    /// <summary>The forks that send a copy down each of <paramref name="paths"/>, the first switch first.</summary>
+    public static List<Fork> Union(IEnumerable<Hop[]> paths) =>
+    [
+        .. paths.SelectMany(path => path).GroupBy(hop => hop.Switch).Select(hops =>
+            new Fork(hops.Key, [.. hops.Select(hop => hop.In).Distinct()], [.. hops.Select(hop => hop.Out).Distinct()])),
+    ];
+
+    /// <summary>The switches on the longest branch, and the copies that hosts receive. The forks must contain no cycle.</summary>
+    public static (int Depth, long Copies) Measure(Fabric fabric, List<Fork> forks)
+    {
+        Dictionary<int, Fork> bySwitch = forks.ToDictionary(fork => fork.Switch);
+        var known = new Dictionary<int, (int Depth, long Copies)>();
+        return Below(forks[0].Switch);
+
+        (int Depth, long Copies) Below(int node)
+        {
+            if (known.TryGetValue(node, out (int Depth, long Copies) result))
+                return result;
+            foreach (FabricPort port in bySwitch[node].Out.Select(id => fabric.Ports[node][id]))
+            {
+                (int depth, long copies) = port.Host is null ? Below(port.Far) : (0, 1);
+                result = (Math.Max(result.Depth, depth + 1), Math.Min(int.MaxValue, result.Copies + copies));
+            }
+
+            return known[node] = result;
+        }
+    }
+}

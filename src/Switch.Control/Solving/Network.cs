@@ -1,0 +1,63 @@
+using Switch.Control.Codes;
+using Switch.Control.Paths;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Input;
+
+namespace Switch.Control.Solving;
+
+/// <summary>A valid topology with its codes chosen. Banks are expanded when first used. Thread-safe.</summary>
+internal sealed class Network
+{
+    private const int CachedRoots = 256;
+    private readonly IReadOnlyList<UnicastCodeEntry>?[]? _unicastCodes;
+    private readonly SwitchModel?[] _models;
+    private readonly ShortestPaths?[] _paths = new ShortestPaths?[CachedRoots];
+
+    public Network(Topology topology, string source)
+    {
+        (Topology, Source, Epoch) = (topology, source, topology.EpochInUse);
+        Fabric = TopologyValidator.Validate(topology, new ErrorList(source));
+        _models = new SwitchModel?[Fabric.Switches.Count];
+        _unicastCodes = topology.Optimize == true ? PathEncoding.Optimize(Fabric).Codes : null;
+    }
+
+    public Topology Topology { get; }
+
+    /// <summary>What errors call the topology.</summary>
+    public string Source { get; }
+
+    public Fabric Fabric { get; }
+
+    /// <summary>The epoch that routes are solved for.</summary>
+    public int Epoch { get; }
+
+    // Two threads may both build an entry. They build the same, so either will do.
+    public SwitchModel this[int node] => _models[node] ??= new SwitchModel(Core(node, Topology.BankEpochs.Where(epoch => epoch.Epoch == Epoch)), Epoch);
+
+    public ShortestPaths PathsFrom(int root) =>
+        _paths[root % CachedRoots] is { } cached && cached.Root == root ? cached : _paths[root % CachedRoots] = new ShortestPaths(Fabric, root);
+
+    /// <summary>A switch's file with the banks of <paramref name="epochs"/>, but no edge routes.</summary>
+    public SwitchConfig Core(int node, IEnumerable<TopologyEpoch> epochs)
+    {
+        var config = new SwitchConfig
+        {
+            Name = Fabric.Switches[node],
+            Epsilon = Topology.Epsilon,
+            Ports = [.. Fabric.Ports[node].Select((port, id) => new PortConfig(id, port.Interface)
+            {
+                Role = port.Host is { Native: false } ? PortRole.Access : PortRole.Core,
+                // Only this back end sees what a host asks to have offloaded.
+                Backend = port.Host is { Native: true } ? Backend.Packet : null,
+                Peer = Fabric.PeerName(node, id),
+            })],
+            Banks = [],
+            UnicastCode = _unicastCodes?[node],
+            MulticastCode = Topology.Optimize == true ? SplitBitmaps.For(Fabric, node) : null,
+            EtherType = Topology.EtherType,
+            MplsLabel = Topology.MplsLabel,
+        };
+        return config with { Banks = [.. epochs.Select(epoch => BankKeys.Bank(Topology, config, epoch))] };
+    }
+}

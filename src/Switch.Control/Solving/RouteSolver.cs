@@ -1,0 +1,123 @@
+using System.Runtime.InteropServices;
+
+namespace Switch.Control.Solving;
+
+/// <summary>How hard to look for a short route.</summary>
+internal enum Effort
+{
+    /// <summary>Try every matrix, since luck can make a route shorter than its interface labels together.</summary>
+    Shortest,
+
+    /// <summary>Stop at the first route that is no longer than its index and interface labels together.</summary>
+    Nominal,
+}
+
+/// <summary>
+/// Finds a route that gives chosen bits of the interface labels. A <em>variant</em> is a mask that, XORed into the
+/// route, flips some of those bits and keeps the others. Not thread-safe.
+/// </summary>
+internal sealed class RouteSolver
+{
+    [ThreadStatic]
+    private static RouteSolver? _ofThisThread;
+
+    private readonly LinearSystem _system = new();
+    private readonly List<(ulong[] Words, int Columns, int Column)> _equations = [];
+    private readonly List<(int Equation, int Side)> _ones = [];
+    private int _sides;
+    private int _epsilon;
+    private int _maxLength;
+
+    /// <summary>The number of bits required so far.</summary>
+    public int Count => _equations.Count;
+
+    /// <summary>The bytes that the index and the required bits fill.</summary>
+    public int NominalLength => Math.Max(1, (_epsilon + Count + 7) / 8);
+
+    /// <summary>Starts a problem on this thread's solver, which ends the one before.</summary>
+    /// <param name="any">Any switch of the network, for the size of its matrices.</param>
+    public static RouteSolver Begin(SwitchModel any, int variants = 0)
+    {
+        RouteSolver solver = _ofThisThread ??= new RouteSolver();
+        solver._equations.Clear();
+        solver._ones.Clear();
+        (solver._sides, solver._epsilon, solver._maxLength) = (1 + variants, any.Bank.Epsilon, any.Bank.MaxRouteLength);
+        return solver;
+    }
+
+    public void Require(SwitchModel model, int column, bool bit)
+    {
+        if (bit)
+            _ones.Add((Count, 0));
+        _equations.Add((model.Words, model.Bank.Columns, column));
+    }
+
+    /// <summary>Requires <paramref name="word"/> from column <paramref name="first"/> on, padded with zeros to <paramref name="length"/> bits.</summary>
+    public void Require(SwitchModel model, int first, Codeword word, int length)
+    {
+        for (int i = 0; i < length; i++)
+            Require(model, first + i, word[i]);
+    }
+
+    /// <summary>Has a variant flip the bit that was required as number <paramref name="equation"/>.</summary>
+    public void Flip(int variant, int equation) => _ones.Add((equation, 1 + variant));
+
+    /// <summary>The route, then each variant's mask, all of one length. Null if the banks allow no route that is long enough.</summary>
+    public byte[][]? Solve(Effort effort)
+    {
+        // A system that has a solution in fewer bytes shows it, so each matrix is eliminated once, with a byte to spare.
+        for (int room = Math.Min(_maxLength, NominalLength + 1); ; room = Math.Min(_maxLength, 2 * room))
+        {
+            byte[][]? best = null;
+            int enough = effort == Effort.Nominal ? NominalLength : 1;
+            for (int e = 0; e < 1 << _epsilon && (best is null || best[0].Length > enough); e++)
+            {
+                int length = best is null ? room : best[0].Length - 1;
+                if (Eliminate(e, length))
+                    best = ReadSolutions(e, length);
+            }
+
+            if (best is not null || room == _maxLength)
+                return best;
+        }
+    }
+
+    private bool Eliminate(int e, int length)
+    {
+        ReadOnlySpan<(ulong[] Words, int Columns, int Column)> equations = CollectionsMarshal.AsSpan(_equations);
+        _system.Reset(equations.Length, 8 * length, _sides);
+        for (int word = 0; 8 * word < length; word++)
+        {
+            ulong inRoute = ulong.MaxValue >> (8 * Math.Max(0, (8 * word) + 8 - length));
+            int matrix = (word << _epsilon) + e;
+            Span<ulong> plane = _system.Plane(word);
+            for (int i = 0; i < equations.Length; i++)
+                plane[i] = equations[i].Words[(matrix * equations[i].Columns) + equations[i].Column] & inRoute;
+        }
+
+        foreach ((int equation, int side) in CollectionsMarshal.AsSpan(_ones))
+            _system.SetSide(equation, side);
+        return _system.Eliminate();
+    }
+
+    private byte[][] ReadSolutions(int e, int length)
+    {
+        byte[][] routes = new byte[_sides][];
+        Span<ulong> solution = stackalloc ulong[(length + 7) / 8];
+        int used = 1;
+        for (int side = 0; side < _sides; side++)
+        {
+            _system.Solve(side, solution);
+            byte[] route = routes[side] = new byte[length];
+            for (int i = 0; i < length; i++)
+                route[i] = (byte)(solution[i / 8] >> (8 * (i % 8)));
+            used = Math.Max(used, route.AsSpan().LastIndexOfAnyExcept((byte)0) + 1);
+        }
+
+        for (int side = 0; side < _sides; side++)
+            Array.Resize(ref routes[side], used);
+        // The index's bits are zero in every column, so they are free unknowns and came out as zero.
+        routes[0][0] |= (byte)(e << (8 - _epsilon));
+        return routes;
+    }
+}

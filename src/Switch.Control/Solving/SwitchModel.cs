@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Filters;
+
+namespace Switch.Control.Solving;
+
+/// <summary>The first <paramref name="Length"/> bits of an interface label, the first of them highest in <paramref name="Bits"/>.</summary>
+internal readonly record struct Codeword(ulong Bits, int Length)
+{
+    public static Codeword Parse(string prefix) => new(prefix.Length == 0 ? 0 : Convert.ToUInt64(prefix, 2), prefix.Length);
+
+    /// <summary>Bits past the end read as zero.</summary>
+    public bool this[int index] => index < Length && ((Bits >> (Length - 1 - index)) & 1) != 0;
+}
+
+/// <summary>One switch in one epoch, as the solver needs it: its columns, its codes, and its real decision.</summary>
+internal sealed class SwitchModel
+{
+    private const int WordsPerColumn = 32;
+    private readonly Dictionary<int, Codeword>? _turns;
+
+    public SwitchModel(SwitchConfig config, int epoch)
+    {
+        Forwarder = new Forwarder(config);
+        Bank = Forwarder.Bank(epoch)!;
+        _turns = config.UnicastCode?.ToDictionary(entry => entry.Xor, entry => Codeword.Parse(entry.Prefix));
+        Words = new ulong[(WordsPerColumn * Bank.Columns) << Bank.Epsilon];
+        Span<byte> mask = stackalloc byte[WordsPerColumn * sizeof(ulong)];
+        for (int e = 0; e < 1 << Bank.Epsilon; e++)
+        {
+            for (int column = 0; column < Bank.Columns; column++)
+            {
+                Bank.CopyColumn(e, column, mask);
+                for (int word = 0; word < WordsPerColumn; word++)
+                    Words[(((word << Bank.Epsilon) + e) * Bank.Columns) + column] = BinaryPrimitives.ReadUInt64LittleEndian(mask[(8 * word)..]);
+            }
+        }
+    }
+
+    public Forwarder Forwarder { get; }
+
+    public FilterBank Bank { get; }
+
+    /// <summary>The columns as [word][matrix][column], so that all that a short route needs lies in a few cache lines.</summary>
+    public ulong[] Words { get; }
+
+    /// <summary>The interface label that leads from either of two ports to the other.</summary>
+    public Codeword Turn(int a, int b) => _turns?[a ^ b] ?? new Codeword((ulong)(a ^ b), Forwarder.PortBits);
+
+    /// <summary>The shortest entry of the multicast code that has all of <paramref name="ports"/>.</summary>
+    public MulticastCodeEntry Bitmap(List<int> ports) => Forwarder.MulticastCode is [var only]
+        ? only
+        : Forwarder.MulticastCode.Where(entry => !ports.Except(entry.Ports).Any()).MinBy(entry => entry.Prefix.Length + entry.Ports.Count)!;
+}

@@ -1,0 +1,131 @@
+using System.Text.Json;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+
+namespace Switch.Control.Topologies;
+
+/// <summary>Reads and writes topology files.</summary>
+public static class TopologyFile
+{
+    private const int Version = 1;
+
+    /// <summary>Reads and validates a topology file.</summary>
+    /// <param name="content">The file's bytes, in UTF-8 or UTF-16.</param>
+    /// <param name="source">What errors call the file.</param>
+    /// <exception cref="InvalidInputException">The file has errors.</exception>
+    public static Topology Parse(ReadOnlyMemory<byte> content, string source) =>
+        JsonInput.Read(content, source, Version, Read, (topology, errors) => TopologyValidator.Validate(topology, errors));
+
+    /// <summary>The file for <paramref name="topology"/>, in UTF-8.</summary>
+    public static byte[] Serialize(Topology topology) => JsonOutput.Object(json => Write(json, topology));
+
+    /// <summary>Whether a JSON file is meant as a topology, and not as a switch file.</summary>
+    internal static bool IsTopology(ReadOnlyMemory<byte> content, string source)
+    {
+        using JsonDocument document = JsonInput.Parse(content, source);
+        return document.RootElement.ValueKind == JsonValueKind.Object
+            && document.RootElement.EnumerateObject().Any(key => key.Name.Trim().ToUpperInvariant() is "SWITCHES" or "LINKS" or "HOSTS");
+    }
+
+    private static Topology Read(JsonFields file) => new()
+    {
+        Epsilon = file.Optional("epsilon")?.Int() ?? 4,
+        Switches = file.Required("switches").List(node => node.Object(keys => Name(keys.Required("name")))),
+        Hosts = file.Optional("hosts")?.List(node => node.Object(keys =>
+            new TopologyHost(Name(keys.Required("name")), keys.Optional("native")?.Bool() ?? false))) ?? [],
+        Links = file.Required("links").List(link => link.Object(ReadLink)),
+        Groups = file.Optional("groups")?.List(group => group.Object(keys =>
+            new TopologyGroup(EdgeSection.ReadGroupAddress(keys.Required("address")), keys.Required("members").List(Name)))) ?? [],
+        Pins = file.Optional("pins")?.List(pin => pin.Object(keys =>
+            new TopologyPin(Name(keys.Required("from")), Name(keys.Required("to")), keys.Required("via").List(Name)))) ?? [],
+        Optimize = file.Optional("optimize")?.Bool(),
+        Carrier = file.Optional("carrier")?.Enum<Carrier>(),
+        EtherType = file.Optional("etherType")?.Int(),
+        MplsLabel = file.Optional("mplsLabel")?.Int(),
+        Mtu = file.Optional("mtu")?.Int(),
+        MaxHosts = file.Optional("maxHosts")?.Int(),
+        AgeSeconds = file.Optional("ageSeconds")?.Int(),
+        MaxPaths = file.Optional("maxPaths")?.Int(),
+        Protect = file.Optional("protect")?.Bool(),
+        Bank = file.Optional("bank")?.Enum<BankForm>(),
+        Rows = file.Optional("rows")?.Int(),
+        Secret = file.Optional("secret")?.String(),
+        Epochs = file.Optional("epochs")?.List(ReadEpoch),
+        Epoch = file.Optional("epoch")?.Int(),
+    };
+
+    private static string Name(JsonField field) => field.Name().Trim();
+
+    private static TopologyEpoch ReadEpoch(JsonField field) => field.Kind == JsonValueKind.Number
+        ? new TopologyEpoch(field.Int())
+        : field.Kind == JsonValueKind.String && int.TryParse(field.String(), out int epoch)
+        ? new TopologyEpoch(epoch)
+        : field.Object(keys => new TopologyEpoch(keys.Required("epoch").Int(), keys.Optional("secret")?.String()));
+
+    private static TopologyLink ReadLink(JsonFields link)
+    {
+        JsonField field = link.Required("endpoints");
+        string[] ends = field.List(Name);
+        if (ends.Length != 2)
+        {
+            field.Error($"a link has two endpoints, not {ends.Length}");
+            ends = ["", ""];
+        }
+
+        return new TopologyLink(ends[0], ends[1]) { Cost = link.Optional("cost")?.Number(), Weight = link.Optional("weight")?.Int() };
+    }
+
+    private static void Write(Utf8JsonWriter json, Topology topology)
+    {
+        json.WriteNumber("version", Version);
+        json.WriteNumber("epsilon", topology.Epsilon);
+        WriteSettings(json, topology);
+        json.WriteObjects("switches", topology.Switches, name => json.WriteString("name", name));
+        json.WriteObjects("hosts", topology.Hosts, host =>
+        {
+            json.WriteString("name", host.Name);
+            json.WriteOptional("native", host.Native ? true : null);
+        });
+        json.WriteObjects("links", topology.Links, link =>
+        {
+            json.WriteList("endpoints", [link.A, link.B], json.WriteStringValue);
+            if (link.Cost is { } cost)
+                json.WriteNumber("cost", cost);
+            json.WriteOptional("weight", link.Weight);
+        });
+        json.WriteObjects("groups", topology.Groups.Count == 0 ? null : topology.Groups, group =>
+        {
+            json.WriteString("address", group.Address.ToString());
+            json.WriteList("members", group.Members, json.WriteStringValue);
+        });
+        json.WriteObjects("pins", topology.Pins.Count == 0 ? null : topology.Pins, pin =>
+        {
+            json.WriteString("from", pin.From);
+            json.WriteString("to", pin.To);
+            json.WriteList("via", pin.Via, json.WriteStringValue);
+        });
+    }
+
+    private static void WriteSettings(Utf8JsonWriter json, Topology topology)
+    {
+        json.WriteOptional("optimize", topology.Optimize);
+        json.WriteKeyword("carrier", topology.Carrier);
+        json.WriteOptional("etherType", topology.EtherType);
+        json.WriteOptional("mplsLabel", topology.MplsLabel);
+        json.WriteOptional("mtu", topology.Mtu);
+        json.WriteOptional("maxHosts", topology.MaxHosts);
+        json.WriteOptional("ageSeconds", topology.AgeSeconds);
+        json.WriteOptional("maxPaths", topology.MaxPaths);
+        json.WriteOptional("protect", topology.Protect);
+        json.WriteKeyword("bank", topology.Bank);
+        json.WriteOptional("rows", topology.Rows);
+        json.WriteOptional("secret", topology.Secret);
+        json.WriteObjects("epochs", topology.Epochs, epoch =>
+        {
+            json.WriteNumber("epoch", epoch.Epoch);
+            json.WriteOptional("secret", epoch.Secret);
+        });
+        json.WriteOptional("epoch", topology.Epoch);
+    }
+}

@@ -1,0 +1,128 @@
+using System.Net;
+using Switch.Control.Paths;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Filters;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+
+namespace Switch.Control.Topologies;
+
+/// <summary>The rules of a topology file that go beyond its syntax. No message quotes a secret.</summary>
+internal static class TopologyValidator
+{
+    /// <summary>Throws with every error found, or else returns the graph.</summary>
+    public static Fabric Validate(Topology topology, ErrorList errors)
+    {
+        TopologyLimits.RequireSize(topology.Switches.Count, topology.Hosts.Count, topology.Links.Count, errors);
+        ValidateEdges(topology, errors);
+        ValidateBanks(topology, errors);
+        Fabric fabric = FabricBuilder.Build(topology, errors);
+        ValidateStorage(topology.Epsilon, fabric, errors);
+        ValidateGroups(topology.Groups, fabric, errors);
+        ValidatePins(topology.Pins, fabric, errors);
+        errors.ThrowIfAny();
+        return fabric;
+    }
+
+    private static void ValidateEdges(Topology topology, ErrorList errors)
+    {
+        SwitchValidator.ValidateCarriers(topology.EtherType, topology.MplsLabel, errors);
+        errors.RequireRange("mtu", topology.Mtu, 68, TopologyLimits.Mtu);
+        errors.RequireRange("maxHosts", topology.MaxHosts, 8, 1 << 22);
+        errors.RequireRange("ageSeconds", topology.AgeSeconds, 1, 1_000_000);
+        // One of an edge's paths is kept for the backup.
+        errors.RequireRange("maxPaths", topology.MaxPaths, 1, EdgeValidator.MaxPaths - 1);
+    }
+
+    private static void ValidateBanks(Topology topology, ErrorList errors)
+    {
+        const string EmptySecret = "a secret cannot be empty; leave the key out for none";
+        errors.RequireRange("epsilon", topology.Epsilon, 0, SwitchConfig.MaxEpsilon);
+        if (topology.Rows is not null && topology.Bank is null or BankForm.Seed)
+            errors.Add("rows", "a seed gives all the rows; set \"bank\" to cyclic or matrices, or leave this key out");
+        errors.RequireRange("rows", topology.Rows, 1, (8 * XsrHeader.MaxRouteLength) - Math.Clamp(topology.Epsilon, 0, SwitchConfig.MaxEpsilon));
+        if (topology.Secret is "")
+            errors.Add("secret", EmptySecret);
+        errors.RequireRange("epoch", topology.Epoch, 0, XsrHeader.Epochs - 1);
+        if (topology.Epochs is not { } epochs)
+            return;
+
+        var seen = new HashSet<int>();
+        foreach ((int i, TopologyEpoch epoch) in epochs.Index())
+        {
+            errors.RequireRange($"epochs[{i}].epoch", epoch.Epoch, 0, XsrHeader.Epochs - 1);
+            if (!seen.Add(epoch.Epoch))
+                errors.Add($"epochs[{i}].epoch", $"epoch {epoch.Epoch} is listed twice");
+            if (epoch.Secret is "")
+                errors.Add($"epochs[{i}].secret", EmptySecret);
+        }
+
+        if (epochs.Count == 0)
+            errors.Add("epochs", "list at least one epoch, or leave the key out");
+        else if (!seen.Contains(topology.EpochInUse))
+            errors.Add("epoch", $"epoch {topology.EpochInUse} has no bank; the epochs are {string.Join(", ", seen.Take(XsrHeader.Epochs))}");
+    }
+
+    private static void ValidateStorage(int epsilon, Fabric fabric, ErrorList errors)
+    {
+        // A guard and a prefix fit in one block beside the bitmap, and a column takes 256 bytes.
+        const int GuardAndPrefix = 12;
+        long columns = fabric.Ports.Sum(ports => (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns);
+        if (epsilon is >= 0 and <= SwitchConfig.MaxEpsilon && (256 * columns) << epsilon > TopologyLimits.BankBytes)
+            errors.Add("epsilon", $"with {epsilon}, this network's banks take more than the limit of {TopologyLimits.BankBytes >> 20} MiB; lower it");
+    }
+
+    private static void ValidateGroups(IReadOnlyList<TopologyGroup> groups, Fabric fabric, ErrorList errors)
+    {
+        TopologyLimits.Require("groups", groups.Count, TopologyLimits.Groups, "groups", errors);
+        var addresses = new HashSet<IPAddress>();
+        foreach ((int i, TopologyGroup group) in groups.Take(TopologyLimits.Groups).Index())
+        {
+            EdgeValidator.ValidateGroupAddress($"groups[{i}].address", group.Address, errors);
+            if (!addresses.Add(group.Address))
+                errors.Add($"groups[{i}].address", $"another group has the address {group.Address}");
+            var members = new HashSet<Attachment>();
+            foreach ((int j, string name) in group.Members.Index())
+            {
+                string place = $"groups[{i}].members[{j}]";
+                if (OrdinaryHost(place, name, fabric, errors) is { } member && !members.Add(member))
+                    errors.Add(place, $"{ErrorList.Quote(name)} is listed twice");
+            }
+        }
+    }
+
+    private static void ValidatePins(IReadOnlyList<TopologyPin> pins, Fabric fabric, ErrorList errors)
+    {
+        TopologyLimits.Require("pins", pins.Count, TopologyLimits.Pins, "pins", errors);
+        var pairs = new HashSet<(Attachment, Attachment)>();
+        foreach ((int i, TopologyPin pin) in pins.Take(TopologyLimits.Pins).Index())
+        {
+            string place = $"pins[{i}]";
+            Attachment? from = OrdinaryHost($"{place}.from", pin.From, fabric, errors), to = OrdinaryHost($"{place}.to", pin.To, fabric, errors);
+            if (from is null || to is null)
+                continue;
+            if (from.Switch == to.Switch)
+                errors.Add(place, $"both hosts are on {ErrorList.Quote(fabric.Switches[from.Switch])}, which passes their frames without a label");
+            if (!pairs.Add((from, to)))
+                errors.Add(place, "another pin leads from the same host to the same host");
+            try
+            {
+                Waypoints.Walk(fabric, from, to, pin.Via, avoided: null);
+            }
+            catch (InvalidInputException error)
+            {
+                errors.Add($"{place}.via", error.Message);
+            }
+        }
+    }
+
+    private static Attachment? OrdinaryHost(string place, string name, Fabric fabric, ErrorList errors)
+    {
+        Attachment? host = fabric.FindHost(name);
+        if (host is null)
+            errors.Add(place, fabric.WhyNotAHost(name));
+        else if (host.Native)
+            errors.Add(place, $"{ErrorList.Quote(name)} is native, so no edge serves it; make its labels with 'xsr label'");
+        return host is { Native: false } ? host : null;
+    }
+}

@@ -1,0 +1,49 @@
+using System.CommandLine;
+using Switch.Control;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Input;
+using Switch.Wire;
+using ParseResult = System.CommandLine.ParseResult;
+
+namespace Switch.Host.Commands.Control;
+
+/// <summary>The flags that override a topology file's choice of codes and epochs.</summary>
+internal sealed class NetworkOptions
+{
+    private readonly Option<bool> _optimize = new("--optimize") { Description = "Use prefix codes that shorten labels. Switches and labels must agree on this." };
+    private readonly Option<int?> _epoch = new("--epoch") { Description = "The epoch that edges and labels use, 0 to 3.", HelpName = "N" };
+    private readonly Option<string?> _epochs = new("--epochs") { Description = "The epochs that get a bank.", HelpName = "N,N" };
+
+    public static Argument<string> TopologyArgument() => new("TOPOLOGY") { Description = "A topology file, or - for standard input." };
+
+    public void AddTo(Command command)
+    {
+        command.Add(_optimize);
+        command.Add(_epoch);
+        command.Add(_epochs);
+    }
+
+    public Controller Open(ParseResult parsed, string path) => new(Read(parsed, InputFile.Read(path), path), path);
+
+    public Topology Read(ParseResult parsed, ReadOnlyMemory<byte> content, string path)
+    {
+        Topology topology = TopologyFile.Parse(content, path);
+        if (parsed.GetValue(_optimize))
+            topology = topology with { Optimize = true };
+        if (parsed.GetValue(_epochs) is { } list)
+        {
+            int[] epochs = [.. list.Split(',').Select(text => Epoch("--epochs", text)).Distinct()];
+            topology = topology with
+            {
+                Epochs = [.. epochs.Select(epoch => topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch) ?? new TopologyEpoch(epoch))],
+                Epoch = epochs.Contains(topology.EpochInUse) ? topology.EpochInUse : epochs[0],
+            };
+        }
+
+        return parsed.GetValue(_epoch) is { } chosen ? topology with { Epoch = Epoch("--epoch", $"{chosen}") } : topology;
+    }
+
+    private static int Epoch(string flag, string text) => int.TryParse(text, out int epoch) && epoch is >= 0 and < XsrHeader.Epochs
+        ? epoch
+        : throw new InvalidInputException($"{flag}: {ErrorList.Quote(text)} is not an epoch from 0 to {XsrHeader.Epochs - 1}");
+}
