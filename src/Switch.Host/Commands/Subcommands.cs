@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Switch.Host.Commands.Control;
 using Switch.Host.Commands.Operating;
 
 namespace Switch.Host.Commands;
@@ -18,6 +19,9 @@ internal static class Subcommands
         ReplayCommand.Create(terminal),
         ExplainCommand.Create(terminal),
         CheckCommand.Create(terminal),
+        TopologyCommand.Create(terminal),
+        CompileCommand.Create(terminal),
+        LabelCommand.Create(terminal),
     ];
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };
