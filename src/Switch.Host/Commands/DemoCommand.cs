@@ -46,9 +46,11 @@ internal static class DemoCommand
         if (obstacle is null)
         {
             terminal.Out.WriteLine("The paper's three switches run as daemons in network namespaces, joined by veth. Taps on the links show each hop.");
-            using (var testbed = new Testbed())
+            using (var testbed = new Testbed(ChildProcess.Self))
                 new PaperDemo(network, new LivePaperNetwork(network, testbed).Send, terminal.Out).Run(cancellation);
             cancellation.ThrowIfCancellationRequested();
+            using (var testbed = new Testbed(ChildProcess.Self))
+                ClosDemo.Run(testbed, terminal.Out, cancellation);
             return ExitCode.Success;
         }
 

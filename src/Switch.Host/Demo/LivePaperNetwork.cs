@@ -18,7 +18,9 @@ internal sealed class LivePaperNetwork
         foreach ((LinkEnd near, LinkEnd far) in network.Opposite.Where(link => string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0))
             Node.Connect(testbed[near.Node], network.InterfaceOf(near), testbed[far.Node], network.InterfaceOf(far));
         _taps = network.Opposite.Keys.ToDictionary(end => end, end => testbed[end.Node].Listen(network.InterfaceOf(end)));
-        testbed.StartSwitches(network.Switches);
+
+        // A tap would see nothing that XDP takes.
+        testbed.StartSwitches(network.Switches, "--backend", "packet");
     }
 
     /// <summary>Sends a frame from a host, and returns what the taps saw. The model only says how long to wait.</summary>

@@ -1,28 +1,60 @@
+using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Linux;
 
 namespace Switch.Host.Demo;
 
-/// <summary>The demo's nodes, daemons and files. Disposing it removes them all.</summary>
-internal sealed class Testbed : IDisposable
+/// <summary>A network of namespaces, with its daemons and files. Disposing it removes them all.</summary>
+/// <param name="program">The command that runs <c>xsr</c>.</param>
+internal sealed class Testbed(string[] program) : IDisposable
 {
-    private readonly DirectoryInfo _directory = Directory.CreateTempSubdirectory("xsr-demo-");
+    private readonly DirectoryInfo _directory = Directory.CreateTempSubdirectory("xsr-");
     private readonly Dictionary<string, Node> _nodes = [];
 
-    public Node this[string name] => _nodes.TryGetValue(name, out Node? node) ? node : _nodes[name] = new Node(ipv6: false);
+    public Node this[string name] => Add(name, ipv6: false);
+
+    /// <summary>The IPv4 address that <see cref="Wire"/> gives the host with this position.</summary>
+    public static string AddressOf(int host) => $"10.0.{(host + 1) >> 8}.{(host + 1) & 255}";
+
+    public Node Add(string name, bool ipv6) => _nodes.TryGetValue(name, out Node? node) ? node : _nodes[name] = new Node(ipv6);
+
+    public string FileOf(string name) => Path.Combine(_directory.FullName, $"{name}.json");
 
     public string SocketOf(string name) => Path.Combine(_directory.FullName, $"{name}.sock");
 
-    /// <summary>Returns once they all forward. They use the packet back end, since a capture sees nothing that XDP takes.</summary>
-    public void StartSwitches(IEnumerable<SwitchConfig> switches)
+    /// <summary>Makes a topology's links, and gives each host an address.</summary>
+    public void Wire(Fabric fabric, int coreMtu)
     {
-        ChildProcess[] daemons = [.. switches.Select(config =>
+        foreach ((int index, string name) in fabric.Switches.Index())
         {
-            string file = Path.Combine(_directory.FullName, $"{config.Name}.json");
-            File.WriteAllBytes(file, SwitchFile.Serialize(config));
-            return this[config.Name].Start([.. ChildProcess.Self, "run", file, "--backend", "packet", "--control", SocketOf(config.Name)]);
-        })];
+            foreach (FabricPort port in fabric.Ports[index])
+            {
+                if (port.Host is { } host)
+                    Node.Connect(this[name], port.Interface, this[host.Host], host.Interface);
+                else if (port.Far > index)
+                    Node.Connect(this[name], port.Interface, this[fabric.Switches[port.Far]], fabric.Ports[port.Far][port.FarPort].Interface, coreMtu);
+            }
+        }
+
+        foreach ((int index, Attachment host) in fabric.Hosts.Index())
+            this[host.Host].Run("ip", "address", "add", $"{AddressOf(index)}/16", "dev", host.Interface);
+    }
+
+    public void Write(SwitchConfig config) => File.WriteAllBytes(FileOf(config.Name), SwitchFile.Serialize(config));
+
+    /// <summary>Starts a daemon in the node of its name, and does not wait for it.</summary>
+    public ChildProcess Launch(SwitchConfig config, params string[] flags)
+    {
+        Write(config);
+        return this[config.Name].Start([.. program, "run", FileOf(config.Name), "--control", SocketOf(config.Name), .. flags]);
+    }
+
+    /// <summary>Returns once they all forward.</summary>
+    public ChildProcess[] StartSwitches(IEnumerable<SwitchConfig> switches, params string[] flags)
+    {
+        ChildProcess[] daemons = [.. switches.Select(config => Launch(config, flags))];
         Array.ForEach(daemons, daemon => daemon.WaitFor("forwarding on"));
+        return daemons;
     }
 
     public void Dispose()

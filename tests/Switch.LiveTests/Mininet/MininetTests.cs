@@ -1,0 +1,57 @@
+namespace Switch.LiveTests.Mininet;
+
+public class MininetTests
+{
+    [Theory]
+    [InlineData("single,4", "xsr", 12)]
+    [InlineData("linear,4,2", "xsr", 56)]
+    [InlineData("tree,2,3", "xsr", 72)]
+    [InlineData("torus,3,3", "xsr", 72)]
+    [InlineData("clos,2,3,4", "xsr", 30)]
+    [InlineData("clos,2,3,4", "xsr,carrier=ipv6,backend=auto", 30)]
+    [InlineData("clos,2,3,4", "xsr,carrier=mpls,optimize=true", 30)]
+    [InlineData("clos,2,3,4", "xsr,offload=true", 30)]
+    [InlineData("linear,3", "xsr,backend=xdp", 6)]
+    [InlineData("linear,3", "xsr,backend=pcap", 6)]
+    [InlineData("file,config/topologies/clos.json", "xsr", 30)]
+    public void Pingall_loses_nothing(string topology, string options, int pings)
+    {
+        // mn exits 0 on loss, so its summary is what counts.
+        string output = Isolated("/usr/bin/mn", "--custom", "scripts/mininet/xsr.py", "--switch", options, "--controller", "none", "--topo", topology, "--test", "pingall");
+        Assert.True(output.Contains($"*** Results: 0% dropped ({pings}/{pings} received)"), output);
+    }
+
+    [Theory]
+    [InlineData("full_size_pings")]
+    [InlineData("tcp_transfer")]
+    [InlineData("iperf3")]
+    [InlineData("multicast_groups")]
+    [InlineData("same_bytes_on_every_link")]
+    [InlineData("cold_starts_lose_nothing")]
+    [InlineData("idle_ring_is_quiet")]
+    [InlineData("shaped_links_keep_their_rate")]
+    [InlineData("switch_restarts")]
+    [InlineData("no_daemon_outlives_mininet")]
+    public void Scenario(string name) => Assert.Contains("scenario passed", Isolated("tests/mininet/scenarios.py", name));
+
+    [Fact]
+    public void The_pinned_path_example_is_followed_back() =>
+        Assert.Matches(@"(?s) 0% packet loss.*1  s1 .*2  s4 .*3  s3 .*4  s2 .*arrived.*1  s2 .*2  s3 .*3  s4 .*4  s1 .*arrived", Isolated("scripts/mininet/examples/pinned_path.py"));
+
+    [Fact]
+    public void The_multicast_example_is_answered_by_the_members_alone()
+    {
+        string output = Isolated("scripts/mininet/examples/multicast_group.py");
+        Assert.Equal([2, 3, 6], Enumerable.Range(1, 6).Where(host => output.Contains($"from 10.0.0.{host}:")));
+    }
+
+    private static string Isolated(params string[] python)
+    {
+        Needs.Root();
+
+        // Under scripts/test the glue finds the checkout's own build, as it does for users.
+        string[] program = Environment.GetEnvironmentVariable("XSR_BINARY") is null ? [$"XSR={Repository.Xsr}"] : [];
+        using var mininet = new ChildProcess(["env", $"--chdir={Repository.Root}", "PYTHONDONTWRITEBYTECODE=1", .. program, "scripts/isolated", "/usr/bin/python3", .. python]);
+        return mininet.Finish(TimeSpan.FromMinutes(3));
+    }
+}

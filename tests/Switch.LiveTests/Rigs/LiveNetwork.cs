@@ -1,0 +1,76 @@
+using System.Net;
+using System.Net.Sockets;
+using Switch.Control;
+using Switch.Control.Compiling;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
+
+namespace Switch.LiveTests.Rigs;
+
+/// <summary>A compiled topology, as daemons and ordinary hosts in namespaces.</summary>
+internal sealed class LiveNetwork : IDisposable
+{
+    private readonly Dictionary<string, Daemon> _daemons = [];
+    private readonly Fabric _fabric;
+
+    /// <param name="beforeStart">May change the links.</param>
+    public LiveNetwork(Topology topology, string backend = "packet", bool ipv6 = false, Action<Testbed>? beforeStart = null, params string[] flags)
+    {
+        Needs.Backend(backend);
+        var controller = new Controller(topology);
+        Compilation compilation = controller.Compile();
+        (_fabric, Topology, CoreMtu) = (controller.Network.Fabric, topology, compilation.CoreMtu);
+        foreach (Attachment host in _fabric.Hosts)
+            Testbed.Add(host.Host, ipv6);
+        Testbed.Wire(_fabric, CoreMtu);
+        foreach (Attachment host in ipv6 ? _fabric.Hosts : [])
+            Testbed[host.Host].Run("ip", "address", "add", $"{Address(host.Host, ipv6)}/64", "dev", host.Interface);
+        beforeStart?.Invoke(Testbed);
+
+        SwitchConfig[] configs = [.. compilation.Switches.Select(compiled => compiled.Config)];
+        foreach ((SwitchConfig config, ChildProcess process) in configs.Zip(Testbed.StartSwitches(configs, ["--backend", backend, .. flags])))
+            _daemons[config.Name] = new Daemon(process, Testbed.SocketOf(config.Name));
+    }
+
+    public Testbed Testbed { get; } = new([Repository.Xsr]);
+
+    public Topology Topology { get; }
+
+    public int CoreMtu { get; }
+
+    public IEnumerable<Daemon> Daemons => _daemons.Values;
+
+    public Daemon this[string name] => _daemons[name];
+
+    public IPAddress Address(string host, bool ipv6 = false)
+    {
+        int index = _fabric.Hosts.Index().First(entry => entry.Item.Host == host).Index;
+        return IPAddress.Parse(ipv6 ? $"fd00::{index + 1}" : Testbed.AddressOf(index));
+    }
+
+    /// <summary>The interface of a switch that leads to a neighbour.</summary>
+    public string Interface(string name, string neighbour) =>
+        _fabric.Ports[_fabric.Switch(name)].Where((_, port) => _fabric.PeerName(_fabric.Switch(name), port) == neighbour).First().Interface;
+
+    public void Ping(string from, string to, params string[] options) => Testbed[from].Run(["ping", "-c", "1", "-w", "20", .. options, $"{Address(to)}"]);
+
+    public Socket Socket(string host, SocketType type, bool ipv6 = false) => Testbed[host].Own(() =>
+        new Socket(ipv6 ? AddressFamily.InterNetworkV6 : AddressFamily.InterNetwork, type, ProtocolType.Unspecified)
+        {
+            ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds,
+            SendTimeout = (int)Wait.Patience.TotalMilliseconds,
+            ReceiveBufferSize = 4 << 20,
+        });
+
+    /// <summary>Compiles a topology over the running switches' files, and reloads them one by one.</summary>
+    public void Roll(Topology topology)
+    {
+        foreach (CompiledSwitch compiled in new Controller(topology).Compile().Switches)
+        {
+            Testbed.Write(compiled.Config);
+            this[compiled.Config.Name].Reload();
+        }
+    }
+
+    public void Dispose() => Testbed.Dispose();
+}
