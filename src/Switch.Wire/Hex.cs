@@ -18,7 +18,7 @@ internal static class Hex
             {
                 if (char.IsAsciiHexDigit(digit))
                     continue;
-                error = $"'{digit}' is not a hex digit";
+                error = $"{(digit is > ' ' and <= '~' ? $"'{digit}'" : $"U+{(int)digit:X4}")} is not a hex digit";
                 return false;
             }
 

@@ -15,11 +15,11 @@ internal static class BankValidator
         {
             string place = $"banks[{i}]";
             errors.RequireRange($"{place}.epoch", bank.Epoch, 0, XsrHeader.Epochs - 1);
-            if (!epochs.Add(bank.Epoch))
+            if (!errors.Covers($"{place}.epoch") && !epochs.Add(bank.Epoch))
                 errors.Add($"{place}.epoch", $"another bank has epoch {bank.Epoch}");
             if (new object?[] { bank.Seed, bank.Cyclic, bank.Matrices }.Count(form => form is not null) != 1)
                 errors.Add(place, "give exactly one of seed, cyclic and matrices");
-            if (config.Epsilon is < 0 or > SwitchConfig.MaxEpsilon)
+            if (errors.Covers("epsilon"))
                 continue;
             if (bank.Cyclic is { } cyclic)
                 ValidateCyclic($"{place}.cyclic", cyclic, config.Epsilon, errors);

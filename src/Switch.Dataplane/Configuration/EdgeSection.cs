@@ -26,8 +26,8 @@ internal static class EdgeSection
     public static IPAddress ReadGroupAddress(JsonField field)
     {
         string text = field.String().Trim();
-        // The parser also takes octal and short forms, which would silently name another group.
-        if (IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') || address.ToString() == text))
+        // The parser also takes octal and short forms, which would silently name another group, and ports and interfaces.
+        if (IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') ? !text.AsSpan().ContainsAny('[', '%') : address.ToString() == text))
             return address;
         field.Error($"{ErrorList.Quote(text)} is not an IPv4 or IPv6 address");
         return IPAddress.None;

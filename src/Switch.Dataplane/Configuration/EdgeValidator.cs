@@ -21,7 +21,8 @@ internal sealed class EdgeValidator
 
     public static void Validate(SwitchConfig config, ErrorList errors)
     {
-        if (config.Edge is not { } edge)
+        // Nearly every rule here depends on which ports are access ports.
+        if (config.Edge is not { } edge || errors.Covers("ports") || Enumerable.Range(0, config.Ports.Count).Any(i => errors.Covers($"ports[{i}].role")))
             return;
         int[] access = config.AccessPorts();
         if (access.Length == 0)
@@ -47,6 +48,8 @@ internal sealed class EdgeValidator
     {
         if (address.AddressFamily == AddressFamily.InterNetwork ? address.GetAddressBytes()[0] >> 4 != 0xE : !address.IsIPv6Multicast)
             errors.Add(place, $"{address} is not a multicast address");
+        else if (address.AddressFamily == AddressFamily.InterNetworkV6 && address.ScopeId != 0)
+            errors.Add(place, "a group's address cannot name an interface; leave out the % and what follows it");
     }
 
     private void ValidatePeers(EdgeConfig edge)
@@ -101,8 +104,14 @@ internal sealed class EdgeValidator
             ValidateGroupAddress($"{place}.address", group.Address, _errors);
             if (!addresses.Add(group.Address))
                 _errors.Add($"{place}.address", $"another group has the address {group.Address}");
+            var members = new HashSet<SitePort>();
             foreach ((int j, SitePort member) in group.Members.Index())
+            {
                 RequireKnown($"{place}.members[{j}]", member);
+                if (!members.Add(member))
+                    _errors.Add($"{place}.members[{j}]", "this member is listed twice");
+            }
+
             ValidateTrees($"{place}.trees", group.Trees);
         }
     }

@@ -73,7 +73,7 @@ internal static class SwitchValidator
         foreach ((int i, PortConfig port) in ports.Index())
         {
             errors.RequireRange($"ports[{i}].id", port.Id, 0, SwitchConfig.MaxPortId);
-            if (!ids.TryAdd(port.Id, port.Interface))
+            if (!errors.Covers($"ports[{i}].id") && !ids.TryAdd(port.Id, port.Interface))
                 errors.Add($"ports[{i}].id", $"{port.Id} is already used by {ErrorList.Quote(ids[port.Id])}");
             ValidateInterface($"ports[{i}].interface", port.Interface, errors);
             if (!interfaces.TryAdd(port.Interface, port.Id))
@@ -124,6 +124,8 @@ internal static class SwitchValidator
             ValidateBits(place, prefixes[i], errors);
             if (prefixes[i].Length > SwitchConfig.MaxPrefixLength)
                 errors.Add(place, $"a prefix has at most {SwitchConfig.MaxPrefixLength} bits");
+            if (errors.Covers(place))
+                continue;
             if (previous >= 0 && prefixes[i].StartsWith(prefixes[previous], StringComparison.Ordinal))
                 errors.Add(place, $"{ErrorList.Quote(prefixes[i])} starts with the prefix of {code}[{previous}]; no prefix may start another");
             else

@@ -4,6 +4,7 @@ namespace Switch.Dataplane.Input;
 internal sealed class ErrorList(string source)
 {
     private const int MostListed = 100;
+    private const int MostCounted = 10_000;
     private const int LongestQuote = 60;
     private readonly List<string> _errors = [];
     private readonly HashSet<string> _places = [];
@@ -17,13 +18,15 @@ internal sealed class ErrorList(string source)
     }
 
     /// <summary>Adds an error, unless that place or one around it has one: it would only follow from the first.</summary>
+    /// <exception cref="InvalidInputException">There are so many errors that reading on would only waste time.</exception>
     public void Add(string place, string cause)
     {
         if (Covers(place))
             return;
         if (_errors.Count == MostListed)
         {
-            _unlisted++;
+            if (++_unlisted == MostCounted)
+                throw new InvalidInputException([.. _errors, $"{source}: and at least {MostCounted} more errors"]);
             return;
         }
 
@@ -44,7 +47,8 @@ internal sealed class ErrorList(string source)
             throw new InvalidInputException(_unlisted == 0 ? _errors : [.. _errors, $"{source}: and {_unlisted} more errors"]);
     }
 
-    private bool Covers(string place)
+    /// <summary>Whether a place, or one around it, has an error. Its value is then a stand-in, and no rule should build on it.</summary>
+    public bool Covers(string place)
     {
         for (int end = place.Length; end > 0; end = place.LastIndexOfAny(['.', '['], end - 1))
         {

@@ -61,6 +61,12 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
     {
         if (Kind != JsonValueKind.Array)
             return Mismatch<T[]>("a list, in [ ]", []);
+        if (element.GetArrayLength() > JsonInput.MaxListLength)
+        {
+            Error($"a list has at most {JsonInput.MaxListLength} entries");
+            return [];
+        }
+
         var items = new T[element.GetArrayLength()];
         int index = 0;
         foreach (JsonElement item in element.EnumerateArray())
@@ -90,11 +96,11 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
 
     private T Mismatch<T>(string expected, T standIn)
     {
-        // A number where text belongs is not shown: it may be a secret seed.
+        // A value is shown only where a number or keyword belongs. Anywhere else, it may be a secret seed.
         string found = Kind switch
         {
-            JsonValueKind.String => ErrorList.Quote(element.GetString()!),
-            JsonValueKind.Number when standIn is string => "a number",
+            JsonValueKind.String => standIn is ValueType ? ErrorList.Quote(element.GetString()!) : "text",
+            JsonValueKind.Number when standIn is not ValueType => "a number",
             JsonValueKind.Array => "a list",
             JsonValueKind.Object => "an object",
             JsonValueKind.Undefined => "nothing",

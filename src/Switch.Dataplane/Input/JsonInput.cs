@@ -6,6 +6,7 @@ namespace Switch.Dataplane.Input;
 internal static class JsonInput
 {
     public const int MaxDepth = 32;
+    public const int MaxListLength = 1 << 20;
 
     private static readonly JsonDocumentOptions Options = new()
     {
@@ -50,10 +51,20 @@ internal static class JsonInput
         }
         catch (JsonException error)
         {
-            string cause = error.Message.Split(" LineNumber:")[0];
-            throw new InvalidInputException($"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {cause}");
+            throw new InvalidInputException($"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {CauseOf(error)}");
         }
     }
+
+    // For a bad literal, the parser's own message quotes all the rest of the file, seeds included.
+    private static string CauseOf(JsonException error) => error.Message.Split(" LineNumber:")[0] switch
+    {
+        _ when error.Message.Contains("is an invalid JSON literal", StringComparison.Ordinal) => "expected true, false, null, or text in quotes",
+        var cause when cause.StartsWith("'x' is an invalid end of a number", StringComparison.OrdinalIgnoreCase) => "a number in hex needs quotes, as in \"0x88B5\"",
+        var cause when cause.StartsWith("'0xE2'", StringComparison.Ordinal) || cause.StartsWith("'''", StringComparison.Ordinal) => "keys and text need plain double quotes (\")",
+        var cause when cause.StartsWith("Expected depth to be zero", StringComparison.Ordinal) => "the file ends before every { and [ is closed",
+        var cause when cause.Contains("does not contain any JSON tokens", StringComparison.Ordinal) => "the file holds only comments",
+        var cause => cause,
+    };
 
     // The parser accepts half of a surrogate pair, and throws only when that string is read.
     private static void RejectLoneSurrogates(ReadOnlySpan<byte> text, string source)
