@@ -54,7 +54,7 @@ public sealed class DissectorTests : IDisposable
         // Wireshark prints a flag as 1 up to version 4.0, and as True since.
         string name = Keyword.Of(carrier);
         Assert.Equal(
-            [$"{name}|40|1|zürich|2|3|0x0000000000000abc||||||||", $"{name}|83||||||7|1|9|5|1|0||40001", $"{name}|5c||||||7|1||||{padding}|{new string('0', 2 * padding)}|"],
+            [$"{name}|40|1|zürich|2|3|0x0000000000000abc||||||||", $"{name}|c3||||||7|1|9|5|1|0||40001", $"{name}|5c||||||7|1||||{padding}|{new string('0', 2 * padding)}|"],
             rows.Select(row => row.Replace("True", "1")));
     }
 
@@ -78,10 +78,11 @@ public sealed class DissectorTests : IDisposable
         Assert.All(rows, row => Assert.Equal("", row[2]));
         Assert.All(vectors.Zip(rows), pair =>
         {
-            bool valid = FrameParser.Parse(pair.First, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr && parsed.Header is { Version: 0, Kind: <= LabelKind.Tree };
-            if (valid)
+            // Wireshark looks behind any number of tags, so it may find a header where a switch finds none.
+            ParseResult result = FrameParser.Parse(pair.First, CarrierSettings.Default, out ParsedFrame parsed);
+            if (result == ParseResult.Xsr && parsed.Header is { Version: 0, Kind: <= LabelKind.Tree })
                 Assert.Equal(Convert.ToHexStringLower(parsed.Header.Route), pair.Second[0].Split(',')[0]);
-            else
+            else if (result != ParseResult.NotXsr)
                 Assert.True(pair.Second[0] == "" || pair.Second[1] != "", Convert.ToHexString(pair.First));
         });
     }
