@@ -10,6 +10,7 @@ namespace Switch.Control.Codes;
 /// </summary>
 internal sealed class TurnGraph
 {
+    private const int Off = -1;
     private readonly Fabric _fabric;
     private readonly int[][] _hostPorts;
 
@@ -42,13 +43,12 @@ internal sealed class TurnGraph
     /// <summary>The most steps that one pass over the paths of <paramref name="fabric"/> can take.</summary>
     public static long Work(Fabric fabric) =>
         (fabric.Trunks.Where((trunks, node) => trunks.Length < fabric.Ports[node].Length).Count() * fabric.Trunks.Sum(trunks => 1 + ((long)trunks.Length * trunks.Length / 2)))
-        + fabric.Ports.Sum(ports => (long)ports.Length * ports.Length);
+        + fabric.Ports.Sum(ports => 4L * ports.Length * ports.Length);
 
     /// <summary>The bits of the longest label, over all shortest paths or over the first paths alone.</summary>
     public int Longest(int[][] lengths, bool firstOnly)
     {
-        const int Off = -1;
-        int[] toHosts = PerPort((node, id) => _hostPorts[node].Where(host => host != id).Select(host => lengths[node][host ^ id]).DefaultIfEmpty(Off).Max());
+        int[] toHosts = LongestToHosts(lengths);
         int longest = Enumerable.Range(0, toHosts.Length).Where(slot => _farSlots[slot] < 0).Select(slot => toHosts[slot]).DefaultIfEmpty().Max();
         int[] before = new int[toHosts.Length];
         foreach ((int root, int[] entries, bool[] first) in _roots)
@@ -79,7 +79,7 @@ internal sealed class TurnGraph
     public double[][] Weights(double[][] factors)
     {
         double[][] weights = [.. factors.Select(table => new double[table.Length])];
-        double[] toHosts = PerPort((node, id) => _hostPorts[node].Where(host => host != id).Sum(host => factors[node][host ^ id]));
+        double[] toHosts = SumToHosts(factors);
         double[] before = new double[toHosts.Length], after = new double[toHosts.Length], ending = new double[toHosts.Length];
         foreach ((int root, int[] entries, _) in _roots)
         {
@@ -113,15 +113,42 @@ internal sealed class TurnGraph
         return weights;
     }
 
+    // For each slot, over the turns between that port and the switch's other host ports.
+    private int[] LongestToHosts(int[][] lengths)
+    {
+        int[] longest = new int[_owners.Length];
+        for (int slot = 0; slot < longest.Length; slot++)
+        {
+            int node = _owners[slot], id = slot - _offsets[node], bits = Off;
+            foreach (int host in _hostPorts[node])
+                bits = Math.Max(bits, host == id ? Off : lengths[node][host ^ id]);
+            longest[slot] = bits;
+        }
+
+        return longest;
+    }
+
+    private double[] SumToHosts(double[][] factors)
+    {
+        double[] sums = new double[_owners.Length];
+        for (int slot = 0; slot < sums.Length; slot++)
+        {
+            int node = _owners[slot], id = slot - _offsets[node];
+            foreach (int host in _hostPorts[node])
+                sums[slot] += host == id ? 0 : factors[node][host ^ id];
+        }
+
+        return sums;
+    }
+
     private void AddHostTurns(double[][] weights, double[] ending)
     {
         for (int slot = 0; slot < ending.Length; slot++)
         {
             int node = _owners[slot], id = slot - _offsets[node];
-            foreach (int host in _hostPorts[node].Where(host => host != id))
-                weights[node][host ^ id] += _farSlots[slot] < 0 ? 1 : ending[slot];
+            double weight = _farSlots[slot] < 0 ? 1 : ending[slot];
+            foreach (int host in _hostPorts[node])
+                weights[node][host ^ id] += host == id ? 0 : weight;
         }
     }
-
-    private T[] PerPort<T>(Func<int, int, T> value) => [.. _owners.Select((node, slot) => value(node, slot - _offsets[node]))];
 }

@@ -44,6 +44,9 @@ internal static class NetworkCompiler
         return new Compilation(mtu, [.. edges.Select((edge, node) => Finish(network, node, edge, mtu))]);
     }
 
+    /// <summary>2^ε × rows × columns bits, in bytes.</summary>
+    public static long StorageBytes(FilterBank bank) => ((((long)bank.Rows * bank.Columns) << bank.Epsilon) + 7) / 8;
+
     private static void RequireSize(Topology topology, Site[] sites)
     {
         // For each path, a site holds a route to each port of each peer, and one from each of its own.
@@ -60,9 +63,8 @@ internal static class NetworkCompiler
     private static CompiledSwitch Finish(Network network, int node, EdgeConfig? edge, int mtu)
     {
         SwitchConfig core = network.Core(node, network.Topology.BankEpochs.OrderBy(epoch => epoch.Epoch));
-        FilterBank bank = network[node].Bank;
         return new CompiledSwitch(
             core with { Ports = [.. core.Ports.Select(port => network.Fabric.Ports[node][port.Id].Host is null ? port with { Mtu = mtu } : port)], Edge = edge },
-            core.Banks.Count * (((((long)bank.Rows * bank.Columns) << bank.Epsilon) + 7) / 8));
+            core.Banks.Count * StorageBytes(network[node].Bank));
     }
 }

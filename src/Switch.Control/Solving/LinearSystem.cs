@@ -1,72 +1,67 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Switch.Dataplane.Filters;
 
 namespace Switch.Control.Solving;
 
 /// <summary>
 /// Gaussian elimination over GF(2), for systems of any rank and with any number of right-hand sides.
-/// An equation is a string of bits: its coefficients, then one bit for each side. Word w of all the equations lies
-/// together in plane w, so one vector instruction eliminates 64 unknowns in several equations, with no branch.
+/// An equation is a string of bits: its coefficients, then one bit for each side. Equations lie in tiles, a vector lane
+/// each, so a pivot is applied to a whole tile with no branch, and a tile stays in the first cache while it meets every pivot.
 /// </summary>
 internal sealed class LinearSystem
 {
-    private Vector<ulong>[] _planes = [];
-    private Vector<ulong>[] _masks = [];
+    // Aligned, because a vector that straddles two cache lines takes twice as long to store.
+    private AlignedWords _memory = new(0);
     private ulong[] _echelon = [];
     private int[] _pivots = [];
     private int _equations;
     private int _unknowns;
-    private int _vectors;
     private int _words;
+
+    /// <summary>The number of equations in a tile.</summary>
+    public static int TileSize => 4 * Vector<ulong>.Count;
 
     /// <summary>The number of independent equations, once <see cref="Eliminate"/> has succeeded.</summary>
     public int Rank { get; private set; }
 
-    private Span<ulong> Cells => MemoryMarshal.Cast<Vector<ulong>, ulong>(_planes.AsSpan());
-
-    /// <summary>Starts a system in which every bit is zero.</summary>
-    public void Reset(int equations, int unknowns, int sides)
+    /// <summary>
+    /// Starts a system in which every bit is zero, and returns its words for the caller to fill: see <see cref="IndexOf"/>.
+    /// Coefficients past the last unknown must stay zero.
+    /// </summary>
+    public Span<ulong> Reset(int equations, int unknowns, int sides)
     {
         (_equations, _unknowns, _words) = (equations, unknowns, (unknowns + sides + 63) / 64);
-        _vectors = (equations + Vector<ulong>.Count - 1) / Vector<ulong>.Count;
-        Reserve(ref _planes, _words * _vectors);
-        Reserve(ref _masks, _vectors);
-        Reserve(ref _echelon, _words * equations);
-        Reserve(ref _pivots, equations);
-        _planes.AsSpan(0, _words * _vectors).Clear();
+        int length = (equations + TileSize - 1) / TileSize * TileSize * _words;
+        if (_pivots.Length < length)
+            (_memory, _echelon, _pivots) = (new AlignedWords(4 * length), new ulong[2 * length], new int[2 * length]);
+        Span<ulong> cells = MemoryMarshal.Cast<uint, ulong>(_memory.Span)[..length];
+        cells.Clear();
+        return cells;
     }
 
-    /// <summary>The coefficients of unknowns 64w and up, one word for each equation. Bits past the last unknown must stay zero.</summary>
-    public Span<ulong> Plane(int word) => Cells.Slice(word * _vectors * Vector<ulong>.Count, _equations);
+    /// <summary>Where an equation keeps unknowns 64 × <paramref name="word"/> and up. The next equation of its tile follows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int IndexOf(int equation, int word) => ((equation & -TileSize) * _words) + (word * TileSize) + (equation & (TileSize - 1));
 
     /// <summary>Sets a right-hand side to one. Call it after the coefficients are written.</summary>
-    public void SetSide(int equation, int side) => Plane((_unknowns + side) >> 6)[equation] |= 1UL << (_unknowns + side);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetSide(Span<ulong> cells, int equation, int side) => cells[IndexOf(equation, (_unknowns + side) >> 6)] |= 1UL << (_unknowns + side);
 
     /// <summary>Brings the system to echelon form. False if any side has no solution.</summary>
     public bool Eliminate()
     {
-        Span<ulong> cells = Cells;
-        int words = _words, stride = _vectors * Vector<ulong>.Count, rank = 0;
-        for (int equation = 0; equation < _equations; equation++)
+        Rank = 0;
+        for (int first = 0; first < _equations; first += TileSize)
         {
-            Span<ulong> row = _echelon.AsSpan(rank * words, words);
-            int lead = -1;
-            for (int word = row.Length - 1; word >= 0; word--)
-            {
-                row[word] = cells[(word * stride) + equation];
-                lead = row[word] != 0 ? word : lead;
-            }
-
-            if (lead < 0)
-                continue;
-            int pivot = (64 * lead) + BitOperations.TrailingZeroCount(row[lead]);
-            if (pivot >= _unknowns)
+            Span<Lanes> tile = MemoryMarshal.Cast<uint, Lanes>(_memory.Span).Slice(first / TileSize * _words, _words);
+            for (int i = 0; i < Rank; i++)
+                Reduce(tile, _echelon.AsSpan(i * tile.Length, tile.Length), _pivots[i] >> 6);
+            if (!TakePivots(tile, Math.Min(TileSize, _equations - first)))
                 return false;
-            _pivots[rank++] = pivot;
-            ClearBelow(equation, row, lead);
         }
 
-        Rank = rank;
         return true;
     }
 
@@ -87,32 +82,54 @@ internal sealed class LinearSystem
         }
     }
 
-    private static void Reserve<T>(ref T[] array, int length)
+    // XORs a row into the equations that have its pivot, which is the lowest bit of its lead word.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Reduce(Span<Lanes> tile, ReadOnlySpan<ulong> row, int lead)
     {
-        if (array.Length < length)
-            array = new T[Math.Max(length, 2 * array.Length)];
+        var pivot = new Vector<ulong>(row[lead] & (0 - row[lead]));
+        ref Lanes head = ref tile[lead];
+        Vector<ulong> a = Vector.Equals(head.A & pivot, pivot), b = Vector.Equals(head.B & pivot, pivot);
+        Vector<ulong> c = Vector.Equals(head.C & pivot, pivot), d = Vector.Equals(head.D & pivot, pivot);
+        for (int word = lead; word < row.Length; word++)
+        {
+            var value = new Vector<ulong>(row[word]);
+            ref Lanes lanes = ref tile[word];
+            lanes.A ^= a & value;
+            lanes.B ^= b & value;
+            lanes.C ^= c & value;
+            lanes.D ^= d & value;
+        }
     }
 
-    // Whole vectors also cover a few equations that are done. They are spoilt, but their copies are in the echelon.
-    private void ClearBelow(int equation, ReadOnlySpan<ulong> row, int lead)
+    // Moves a tile's equations into the echelon one by one. Those that are done get spoilt in the tile, which does no harm.
+    private bool TakePivots(Span<Lanes> tile, int count)
     {
-        int first = (equation + 1) / Vector<ulong>.Count;
-        Span<Vector<ulong>> masks = _masks.AsSpan(first, _vectors - first);
-        Span<Vector<ulong>> plane = _planes.AsSpan((lead * _vectors) + first, masks.Length);
-        Vector<ulong> value = new(row[lead]), pivot = new(row[lead] & (0 - row[lead]));
-        for (int i = 0; i < masks.Length; i++)
+        Span<ulong> cells = MemoryMarshal.Cast<Lanes, ulong>(tile);
+        for (int lane = 0; lane < count; lane++)
         {
-            Vector<ulong> cell = plane[i], mask = Vector.Equals(cell & pivot, pivot);
-            masks[i] = mask;
-            plane[i] = cell ^ (mask & value);
+            Span<ulong> row = _echelon.AsSpan(Rank * tile.Length, tile.Length);
+            int lead = -1;
+            for (int word = row.Length - 1; word >= 0; word--)
+            {
+                row[word] = cells[(word * TileSize) + lane];
+                lead = row[word] != 0 ? word : lead;
+            }
+
+            if (lead < 0)
+                continue;
+            int pivot = (64 * lead) + BitOperations.TrailingZeroCount(row[lead]);
+            if (pivot >= _unknowns)
+                return false;
+            _pivots[Rank++] = pivot;
+            Reduce(tile, row, lead);
         }
 
-        for (int word = lead + 1; word < row.Length; word++)
-        {
-            plane = _planes.AsSpan((word * _vectors) + first, masks.Length);
-            value = new Vector<ulong>(row[word]);
-            for (int i = 0; i < masks.Length; i++)
-                plane[i] ^= masks[i] & value;
-        }
+        return true;
+    }
+
+    /// <summary>One word of each equation of a tile.</summary>
+    private struct Lanes
+    {
+        public Vector<ulong> A, B, C, D;
     }
 }

@@ -85,18 +85,22 @@ internal sealed class RouteSolver
     private bool Eliminate(int e, int length)
     {
         ReadOnlySpan<(ulong[] Words, int Columns, int Column)> equations = CollectionsMarshal.AsSpan(_equations);
-        _system.Reset(equations.Length, 8 * length, _sides);
-        for (int word = 0; 8 * word < length; word++)
+        Span<ulong> cells = _system.Reset(equations.Length, 8 * length, _sides);
+        for (int first = 0; first < equations.Length; first += LinearSystem.TileSize)
         {
-            ulong inRoute = ulong.MaxValue >> (8 * Math.Max(0, (8 * word) + 8 - length));
-            int matrix = (word << _epsilon) + e;
-            Span<ulong> plane = _system.Plane(word);
-            for (int i = 0; i < equations.Length; i++)
-                plane[i] = equations[i].Words[(matrix * equations[i].Columns) + equations[i].Column] & inRoute;
+            ReadOnlySpan<(ulong[] Words, int Columns, int Column)> tile = equations.Slice(first, Math.Min(LinearSystem.TileSize, equations.Length - first));
+            for (int word = 0; 8 * word < length; word++)
+            {
+                ulong inRoute = ulong.MaxValue >> (8 * Math.Max(0, (8 * word) + 8 - length));
+                int matrix = (word << _epsilon) + e;
+                Span<ulong> lanes = cells.Slice(_system.IndexOf(first, word), tile.Length);
+                for (int i = 0; i < tile.Length; i++)
+                    lanes[i] = tile[i].Words[(matrix * tile[i].Columns) + tile[i].Column] & inRoute;
+            }
         }
 
         foreach ((int equation, int side) in CollectionsMarshal.AsSpan(_ones))
-            _system.SetSide(equation, side);
+            _system.SetSide(cells, equation, side);
         return _system.Eliminate();
     }
 

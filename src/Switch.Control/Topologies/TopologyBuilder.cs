@@ -18,7 +18,7 @@ internal sealed class TopologyBuilder(string source)
         Link(Add(name ?? $"h{_hosts}", isSwitch: false), node);
     }
 
-    public void Link(int a, int b, double? cost = null) => _links.Add(new TopologyLink(NextEndpoint(a), NextEndpoint(b)) { Cost = cost });
+    public void Link(int a, int b) => _links.Add(new TopologyLink(NextEndpoint(a), NextEndpoint(b)));
 
     public Topology Build()
     {

@@ -22,6 +22,8 @@ internal static class Subcommands
         TopologyCommand.Create(terminal),
         CompileCommand.Create(terminal),
         LabelCommand.Create(terminal),
+        DrawCommand.Create(terminal),
+        PaperCommand.Create(terminal),
     ];
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Switch.Control.Import;
 using Switch.Control.Topologies;
 
 namespace Switch.Host.Commands.Control;
@@ -15,6 +16,10 @@ internal static class TopologyCommand
         var hosts = new Option<int>("--hosts") { Description = "The hosts on each switch.", HelpName = "N", DefaultValueFactory = _ => 1 };
         var native = new Option<bool>("--native") { Description = "Make every host one that speaks XSR itself.", Recursive = true };
         var json = new Option<bool>("--json") { Description = "Accepted, but a topology is always JSON.", Recursive = true };
+        var file = new Argument<string>("FILE") { Description = "A GraphML or GML file, or - for standard input." };
+        Command import = Source("import", "A published graph, with one host on each node.", parsed =>
+            TopologyImport.Parse(InputFile.Read(parsed.GetRequiredValue(file)), parsed.GetRequiredValue(file), terminal.Error.WriteLine));
+        import.Add(file);
         return new Command("topology", Subcommands.Describe(
             "Print a topology file.", "topology clos --spines 2 --leaves 4 --ports 16", "topology ring --switches 5", "topology import Abilene.graphml"))
         {
@@ -22,6 +27,7 @@ internal static class TopologyCommand
             Source("fat-tree", "A three-tier fat tree.", parsed => TopologyGenerator.FatTree(parsed.GetValue(k)), k),
             Source("ring", "Switches in a circle.", parsed => TopologyGenerator.Ring(parsed.GetValue(switches), parsed.GetValue(hosts)), switches, hosts),
             Source("linear", "Switches in a row.", parsed => TopologyGenerator.Linear(parsed.GetValue(switches), parsed.GetValue(hosts)), switches, hosts),
+            import,
             native,
             json,
         };

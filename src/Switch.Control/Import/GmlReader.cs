@@ -1,0 +1,119 @@
+using System.Net;
+using Switch.Dataplane.Input;
+
+namespace Switch.Control.Import;
+
+/// <summary>Reads GML: keys, each followed by a number, a string in quotes or a list in brackets.</summary>
+internal sealed class GmlReader(string text, ImportedGraph graph)
+{
+    private int _position;
+    private int _line = 1;
+    private int _graphs;
+
+    public void Read()
+    {
+        ReadList(parent: "", depth: 0);
+        if (_graphs == 0)
+            throw graph.Error(1, "this is neither GraphML nor GML: it has no \"graph [\"");
+    }
+
+    // Keeps only the values that a node or an edge needs, so that memory does not grow with the rest.
+    private Dictionary<string, string> ReadList(string parent, int depth)
+    {
+        graph.RequireDepth(depth, _line);
+        var values = new Dictionary<string, string>();
+        int opened = _line;
+        while (SkipSpace())
+        {
+            if (depth > 0 && text[_position] == ']')
+            {
+                _position++;
+                return values;
+            }
+
+            int line = _line;
+            string key = ReadKey();
+            if (!SkipSpace() || text[_position] == ']')
+                throw graph.Error(line, $"the key {ErrorList.Quote(key)} has no value");
+            if (text[_position] == '[')
+                ReadChild(parent, key, depth, line);
+            else
+                Keep(values, parent, key, ReadScalar());
+        }
+
+        return depth == 0 ? values : throw graph.Error(opened, "the file ends before this '[' is closed");
+    }
+
+    // A second id or end means that a bracket is missing, and that a node or an edge would be lost.
+    private void Keep(Dictionary<string, string> values, string parent, string key, string value)
+    {
+        if (key is "label" or "name" or "directed")
+            values.TryAdd(key, value);
+        else if ((parent, key) is ("node", "id") or ("edge", "source" or "target") && !values.TryAdd(key, value))
+            throw graph.Error(_line, $"this {parent} has a second {key}");
+    }
+
+    private void ReadChild(string parent, string key, int depth, int line)
+    {
+        _position++;
+        Dictionary<string, string> child = ReadList(key, depth + 1);
+        switch (depth, parent, key)
+        {
+            case (0, _, "graph"):
+                graph.Directed = child.GetValueOrDefault("directed") == "1";
+                if (++_graphs > 1)
+                    throw graph.Error(line, "this is a second graph; keep one in each file");
+                break;
+            case (1, "graph", "node"):
+                graph.AddNode(child.GetValueOrDefault("id"), child.GetValueOrDefault("label") ?? child.GetValueOrDefault("name") ?? "", line);
+                break;
+            case (1, "graph", "edge"):
+                graph.AddEdge(child.GetValueOrDefault("source"), child.GetValueOrDefault("target"), line);
+                break;
+        }
+    }
+
+    private string ReadKey()
+    {
+        string key = ReadWord();
+        return key.Length > 0 && (char.IsLetter(key[0]) || key[0] == '_')
+            ? key.ToLowerInvariant()
+            : throw graph.Error(_line, $"not valid GML: expected a key, found {ErrorList.Quote(key.Length > 0 ? key : text[_position].ToString())}");
+    }
+
+    private string ReadScalar()
+    {
+        if (text[_position] != '"')
+            return ReadWord();
+        int end = text.IndexOf('"', _position + 1);
+        if (end < 0)
+            throw graph.Error(_line, "the file ends before this string is closed");
+        string value = text[(_position + 1)..end];
+        (_position, _line) = (end + 1, _line + value.AsSpan().Count('\n'));
+        return WebUtility.HtmlDecode(value);
+    }
+
+    private string ReadWord()
+    {
+        int start = _position;
+        while (_position < text.Length && !char.IsWhiteSpace(text[_position]) && text[_position] is not ('[' or ']' or '"'))
+            _position++;
+        return text[start.._position];
+    }
+
+    // Also skips comments. False at the end of the file.
+    private bool SkipSpace()
+    {
+        for (bool inComment = false; _position < text.Length; _position++)
+        {
+            char c = text[_position];
+            inComment = c == '#' || (inComment && c != '\n');
+            if (c == '\n')
+                _line++;
+            else if (!inComment && !char.IsWhiteSpace(c))
+                return true;
+        }
+
+        return false;
+    }
+}
