@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Input;
+using Switch.Host.Commands.Control;
 using Switch.Host.Commands.Replay;
 
 namespace Switch.Host.Commands;
@@ -8,21 +10,33 @@ internal static class ExplainCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("SWITCH.json") { Description = "The switch file." };
+        var file = new Argument<string>("SWITCH.json|TOPOLOGY") { Description = "A switch file, with --in, or a topology file, with --from." };
         var frame = new Argument<string[]>("HEX|FILE")
         {
-            Description = "A whole Ethernet frame in hex, a text file that holds one, or a capture (- for standard input).",
+            Description = "A whole Ethernet frame in hex, a text file that holds one, or a capture (- for standard input). With --from, an XSR header in hex.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var ingress = new Option<string>("--in") { Description = "The port that the frame arrives on.", HelpName = "ID", Required = true };
+        var ingress = new Option<string?>("--in") { Description = "The port that the frame arrives on.", HelpName = "ID" };
+        var from = new Option<string?>("--from") { Description = "The host that sends the header.", HelpName = "HOST" };
         Option<bool> json = Subcommands.JsonOption();
         string description = Subcommands.Describe(
-            "Show what a switch does with a frame, and why.",
+            "Show what a switch does with a frame, or a whole network with a header, and why.",
             "explain config/r17.json --in 2 020000000002 020000000001 88b5 003b0001 e0",
-            "explain config/r17.json --in 2 in.pcap --json");
-        var command = new Command("explain", description) { file, frame, ingress, json };
-        command.SetAction(parsed => ExplainFrames(
-            terminal, parsed.GetRequiredValue(file), parsed.GetRequiredValue(ingress), string.Join(' ', parsed.GetRequiredValue(frame)), parsed.GetValue(json)));
+            "explain config/r17.json --in 2 in.pcap --json",
+            "explain config/topologies/ring.json --from h1 008f00020c2a");
+        var command = new Command("explain", description) { file, frame, ingress, from, json };
+        var network = new NetworkOptions();
+        network.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            (string path, string hexOrPath) = (parsed.GetRequiredValue(file), string.Join(' ', parsed.GetRequiredValue(frame)));
+            if ((parsed.GetValue(ingress), parsed.GetValue(from)) is (null, { } host))
+                TopologyExplanation.Write(terminal, network.Open(parsed, path), host, hexOrPath, parsed.GetValue(json));
+            else if ((parsed.GetValue(ingress), parsed.GetValue(from)) is ({ } port, null) && !network.AnyGiven(parsed))
+                ExplainFrames(terminal, path, port, hexOrPath, parsed.GetValue(json));
+            else
+                throw new InvalidInputException("xsr: give a switch file with --in, or a topology file with --from; --optimize and the epochs go with a topology");
+        });
         return command;
     }
 

@@ -14,20 +14,19 @@ internal sealed class NetworkOptions
     private readonly Option<int?> _epoch = new("--epoch") { Description = "The epoch that edges and labels use, 0 to 3.", HelpName = "N" };
     private readonly Option<string?> _epochs = new("--epochs") { Description = "The epochs that get a bank.", HelpName = "N,N" };
 
+    private Option[] All => [_optimize, _epoch, _epochs];
+
     public static Argument<string> TopologyArgument() => new("TOPOLOGY") { Description = "A topology file, or - for standard input." };
 
-    public void AddTo(Command command)
-    {
-        command.Add(_optimize);
-        command.Add(_epoch);
-        command.Add(_epochs);
-    }
+    public void AddTo(Command command) => Array.ForEach(All, command.Add);
 
-    public Controller Open(ParseResult parsed, string path) => new(Read(parsed, InputFile.Read(path), path), path);
+    public bool AnyGiven(ParseResult parsed) => All.Any(option => parsed.GetResult(option) is { Implicit: false });
 
-    public Topology Read(ParseResult parsed, ReadOnlyMemory<byte> content, string path)
+    public Controller Open(ParseResult parsed, string path) => new(Read(parsed, path), path);
+
+    private Topology Read(ParseResult parsed, string path)
     {
-        Topology topology = TopologyFile.Parse(content, path);
+        Topology topology = TopologyFile.Parse(InputFile.Read(path), path);
         if (parsed.GetValue(_optimize))
             topology = topology with { Optimize = true };
         if (parsed.GetValue(_epochs) is { } list)
