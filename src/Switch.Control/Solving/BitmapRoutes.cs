@@ -83,7 +83,11 @@ internal static class BitmapRoutes
     {
         Fabric fabric = network.Fabric;
         int root = tree[0].Switch;
-        Dictionary<int, (int Ingress, int Bits)> costs = tree.ToDictionary(fork => fork.Switch, fork => (fork.In[0], Bits(network[fork.Switch], fork, kind)));
+        // A switch that a part only passes through may have a shorter bitmap, of its trunks alone.
+        Dictionary<int, (int Ingress, int Serving, int Passing)> costs = tree.ToDictionary(fork => fork.Switch, fork => (
+            fork.In[0],
+            Bits(network[fork.Switch], fork, kind),
+            Bits(network[fork.Switch], fork with { Out = [.. fork.Out.Intersect(fabric.Trunks[fork.Switch])] }, kind)));
         List<List<Attachment>> parts = [[]];
         HashSet<int> paid = [];
         int used = 0;
@@ -104,11 +108,11 @@ internal static class BitmapRoutes
 
         return [.. parts.Where(part => part.Count > 0).Select(part => Fork.Tree(fabric, root, tree[0].In, node => costs[node].Ingress, part))];
 
-        int Pay(int node)
+        int Pay(int served)
         {
             int bits = 0;
-            for (; paid.Add(node); node = node == root ? root : fabric.Ports[node][costs[node].Ingress].Far)
-                bits += costs[node].Bits;
+            for (int node = served; paid.Add(node); node = node == root ? root : fabric.Ports[node][costs[node].Ingress].Far)
+                bits += node == served ? costs[node].Serving : costs[node].Passing;
             return bits;
         }
     }
@@ -119,15 +123,19 @@ internal static class BitmapRoutes
         byte[] route = solved.Ingress.Where((_, bit) => (((entrance ^ root.In[0]) >> bit) & 1) != 0).Aggregate(solved.Route, UnicastRoutes.Xor);
         XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], kind, network.Epoch, NextProtocol.None, byte.MaxValue, route);
         Span<int> egress = stackalloc int[TopologyLimits.Ports];
+        Span<bool> wanted = stackalloc bool[TopologyLimits.Ports];
         foreach (Fork fork in solved.Forks)
         {
             Forwarder forwarder = network[fork.Switch].Forwarder;
+            wanted.Clear();
+            foreach (int port in fork.Out)
+                wanted[port] = true;
             foreach (int ingress in ReferenceEquals(fork, root) ? [entrance] : fork.In)
             {
                 int count = forwarder.Decide(header, ingress, egress).Count;
-                bool exact = count == fork.Out.Count - (fork.Out.Contains(ingress) ? 1 : 0);
+                bool exact = count == fork.Out.Count - (wanted[ingress] ? 1 : 0);
                 foreach (int port in egress[..count])
-                    exact &= fork.Out.Contains(port);
+                    exact &= wanted[port];
                 if (!exact)
                     throw new UnreachableException($"A solved route goes astray at {forwarder.Config.Name}.");
             }

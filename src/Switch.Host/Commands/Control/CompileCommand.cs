@@ -23,6 +23,8 @@ internal static class CompileCommand
         command.Add(json);
         command.SetAction(parsed =>
         {
+            if (parsed.GetRequiredValue(output).Length == 0)
+                throw new InvalidInputException("--out: expected the name of a directory");
             Controller controller = network.Open(parsed, parsed.GetRequiredValue(file));
             string[] paths = [.. controller.Network.Fabric.Switches.Select(name => Path.Combine(parsed.GetRequiredValue(output), $"{name}.json"))];
             Compilation compilation = Write(terminal, controller, paths);

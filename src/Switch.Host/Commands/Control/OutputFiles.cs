@@ -1,4 +1,5 @@
 using Switch.Dataplane.Input;
+using Switch.Host.Commands.Replay;
 
 namespace Switch.Host.Commands.Control;
 
@@ -11,13 +12,16 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
 {
     private readonly List<(string Temporary, string Final)> _staged = [];
     private readonly Stack<string> _newDirectories = [];
+    private Interruption? _interruption;
 
     /// <summary>Refuses a path that cannot or must not be written. Call it before long work.</summary>
     public void Check(string path)
     {
         if (path.Length == 0 || Directory.Exists(path))
             throw new InvalidInputException($"{path}: expected the name of a file to write, not of a directory");
-        if (input is not (null or "-") && File.Exists(path) && RealPath(path) == RealPath(input))
+        if (Path.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) == "/dev")
+            throw new InvalidInputException($"{path}: this is a device, which a new file would replace; omit --out to write to standard output");
+        if (input is not (null or "-") && File.Exists(path) && LinkChain.Entries(path)[^1] == LinkChain.Entries(input)[^1])
             throw new InvalidInputException($"{path}: this is the input file, and would be overwritten; choose another place for the output");
         for (string? parent = Path.GetDirectoryName(path); !string.IsNullOrEmpty(parent); parent = Path.GetDirectoryName(parent))
         {
@@ -29,15 +33,26 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
     public void Stage(string path, ReadOnlySpan<byte> content, bool ownerOnly = false)
     {
         Check(path);
+        // From the first file on, a signal must let the temporary files be taken away.
+        _interruption ??= new Interruption(readsPipe: false, TextWriter.Null);
+        if (_interruption.Token.IsCancellationRequested)
+            throw new IOException("interrupted; no file was changed");
         string directory = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        CreateDirectory(directory);
         string temporary = Path.Combine(directory, $".xsr-{Path.GetRandomFileName()}");
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
         if (ownerOnly && !OperatingSystem.IsWindows())
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        using var stream = new FileStream(temporary, options);
-        _staged.Add((temporary, path));
-        stream.Write(content);
+        try
+        {
+            CreateDirectory(directory);
+            using var stream = new FileStream(temporary, options);
+            _staged.Add((temporary, path));
+            stream.Write(content);
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw new InvalidInputException($"{path}: cannot write in {directory}: permission denied");
+        }
     }
 
     public void Commit()
@@ -54,15 +69,7 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
             File.Delete(temporary);
         foreach (string directory in _newDirectories.Where(directory => !Directory.EnumerateFileSystemEntries(directory).Any()))
             Directory.Delete(directory);
-    }
-
-    private static string RealPath(string path)
-    {
-        string full = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(full) is not { } parent || !Path.Exists(full))
-            return full;
-        string here = Path.Combine(RealPath(parent), Path.GetFileName(full));
-        return File.ResolveLinkTarget(here, returnFinalTarget: true) is { } target ? RealPath(target.FullName) : here;
+        _interruption?.Dispose();
     }
 
     private void CreateDirectory(string directory)
