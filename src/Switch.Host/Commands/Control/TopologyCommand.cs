@@ -20,6 +20,10 @@ internal static class TopologyCommand
         Command import = Source("import", "A published graph, with one host on each node.", parsed =>
             TopologyImport.Parse(InputFile.Read(parsed.GetRequiredValue(file)), parsed.GetRequiredValue(file), terminal.Error.WriteLine));
         import.Add(file);
+        Argument<string> own = NetworkOptions.TopologyArgument();
+        Command expand = Source("expand", "A topology file as plain JSON, with every interface named.", parsed =>
+            TopologyExpansion.NameInterfaces(TopologyFile.Parse(InputFile.Read(parsed.GetRequiredValue(own)), parsed.GetRequiredValue(own))));
+        expand.Add(own);
         return new Command("topology", Subcommands.Describe(
             "Print a topology file.", "topology clos --spines 2 --leaves 4 --ports 16", "topology ring --switches 5", "topology import Abilene.graphml"))
         {
@@ -28,6 +32,7 @@ internal static class TopologyCommand
             Source("ring", "Switches in a circle.", parsed => TopologyGenerator.Ring(parsed.GetValue(switches), parsed.GetValue(hosts)), switches, hosts),
             Source("linear", "Switches in a row.", parsed => TopologyGenerator.Linear(parsed.GetValue(switches), parsed.GetValue(hosts)), switches, hosts),
             import,
+            expand,
             native,
             json,
         };
