@@ -15,7 +15,7 @@ namespace Switch.Control.Codes;
 /// <param name="Bits">The longest label with these codes.</param>
 internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, int FixedBits, int Bits)
 {
-    private const long StepBudget = 400_000_000;
+    private const long StepBudget = 120_000_000;
     private const int MostRounds = 240;
     private const int Batches = 8;
 

@@ -64,7 +64,16 @@ internal sealed class DotGraph
             WriteHosts(node);
         }
 
+        if (layout == "dot")
+            KeepRowsInOrder();
         return _dot.AppendLine("}").ToString();
+    }
+
+    // Left alone, dot shuffles the pods of a fat tree to save a few crossings.
+    private void KeepRowsInOrder()
+    {
+        foreach (IGrouping<int, int> row in Enumerable.Range(0, _tiers.Length).GroupBy(node => _tiers[node]).Where(row => row.Count() > 1))
+            _dot.AppendLine($"  {{ rank=same; {string.Join(" -- ", row.Select(node => $"s{node}"))} [style=invis]; }}");
     }
 
     // Each link is written from its upper end, which is how dot knows the rows.

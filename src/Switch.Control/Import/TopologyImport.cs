@@ -32,17 +32,24 @@ public static partial class TopologyImport
         return topology;
     }
 
-    // GML is Latin-1 by definition, and XML where it says so. Many such files are UTF-8 all the same.
+    // GML is Latin-1 by definition, and XML is what it declares. Many such files are UTF-8 all the same.
     private static string Decode(ReadOnlyMemory<byte> content, string source)
     {
         ReadOnlySpan<byte> bytes = content.Span;
-        bool latin1 = bytes.Length <= TextInput.MaxBytes && !bytes.Contains((byte)0) && !bytes.StartsWith(Encoding.UTF8.Preamble) && !Utf8.IsValid(bytes)
-            && Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 200)]).TrimStart() is var start && (!start.StartsWith('<') || DeclaresLatin1().IsMatch(start));
-        return latin1 ? Encoding.Latin1.GetString(bytes) : Encoding.UTF8.GetString(TextInput.ToUtf8(content, source).Span);
+        bool legacy = bytes.Length <= TextInput.MaxBytes && !bytes.Contains((byte)0) && !bytes.StartsWith(Encoding.UTF8.Preamble) && !Utf8.IsValid(bytes);
+        return legacy && CodePage(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 200)]).TrimStart()) is { } encoding
+            ? encoding.GetString(bytes)
+            : Encoding.UTF8.GetString(TextInput.ToUtf8(content, source).Span);
     }
 
-    [GeneratedRegex("""^<\?xml[^>]*encoding\s*=\s*["'](iso-8859-1|latin-?1|windows-1252|cp1252)["']""", RegexOptions.IgnoreCase)]
-    private static partial Regex DeclaresLatin1();
+    private static Encoding? CodePage(string start)
+    {
+        string declared = start.StartsWith('<') ? DeclaredEncoding().Match(start).Groups[1].Value : "latin1";
+        return declared.ToUpperInvariant() is "LATIN1" or "LATIN-1" or "ISO-8859-1" ? Encoding.Latin1 : CodePagesEncodingProvider.Instance.GetEncoding(declared);
+    }
+
+    [GeneratedRegex("""^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")]
+    private static partial Regex DeclaredEncoding();
 
     private static Topology Build(ImportedGraph graph, string source, List<string> notes)
     {

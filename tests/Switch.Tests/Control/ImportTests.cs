@@ -77,6 +77,14 @@ public class ImportTests
     public void A_bad_file_names_its_line_and_cause(string text, string expected) => Assert.StartsWith($"net: {expected}", Error(text));
 
     [Fact]
+    public void A_declared_code_page_is_used_and_an_undeclared_one_is_not_guessed()
+    {
+        byte[] body = CodePagesEncodingProvider.Instance.GetEncoding(1250)!.GetBytes("<graphml><key id='label'/><graph><node id='0'><data key='label'>Łódź</data></node></graph></graphml>");
+        Assert.Equal(["Lodz"], TopologyImport.Parse((byte[])[.. "<?xml version='1.0' encoding='windows-1250'?>"u8, .. body], "net").Switches);
+        Assert.Contains("save the file as UTF-8", Assert.Throws<InvalidInputException>(() => TopologyImport.Parse(body, "net")).Message);
+    }
+
+    [Fact]
     public void Entities_are_not_resolved()
     {
         using var scratch = new Scratch();
