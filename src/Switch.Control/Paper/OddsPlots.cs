@@ -14,7 +14,7 @@ internal static class OddsPlots
         new Series("invertible", "#1c64b4", MatrixOdds.InvertibleInTheory, size => odds.Invertible(size)));
 
     public static string ByEpsilon(MatrixOdds odds) => Plot(
-        $"Odds that at least one matrix of a bank does (s = {BankSize})", "bits of the filter index, ε", first: 0, last: 6,
+        $"Odds that some matrix of a bank gives a label (s = {BankSize})", "bits of the filter index, ε", first: 0, last: 6,
         new Series("solvable", "#d9480f", epsilon => MatrixOdds.AnyInTheory(MatrixOdds.SolvableInTheory(BankSize), epsilon), epsilon => odds.Solvable(BankSize, epsilon)),
         new Series("invertible", "#1c64b4", epsilon => MatrixOdds.AnyInTheory(MatrixOdds.InvertibleInTheory(BankSize), epsilon), epsilon => odds.Invertible(BankSize, epsilon)));
 
@@ -37,7 +37,7 @@ internal static class OddsPlots
             svg.AppendLine($"""<polyline points="{points}" fill="none" stroke="{series.Colour}" stroke-width="2"/>""");
             foreach (int x in xs)
                 svg.AppendLine($"""<circle cx="{X(x):F1}" cy="{Y(series.Measure(x)):F1}" r="4" fill="{series.Colour}"/>""");
-            svg.AppendLine($"""<text x="{Right - 270 + (i * 62)}" y="{Bottom - 12}" text-anchor="end" fill="{series.Colour}">{series.Name}</text>""");
+            svg.AppendLine($"""<text x="{Right - 300 + (i * 84)}" y="{Bottom - 12}" text-anchor="end" fill="{series.Colour}">{series.Name}</text>""");
         }
 
         return svg.AppendLine($"""<text x="{Right}" y="{Bottom - 12}" text-anchor="end">lines: theory, dots: measured</text>""").AppendLine("</svg>").ToString();

@@ -63,6 +63,14 @@ public sealed class CompileCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_flag_cannot_add_a_public_bank_to_secret_ones()
+    {
+        CommandResult result = Cli.Run("compile", Write(Ring with { Epochs = [new(0, "swordfish")] }), "--out", _scratch["out"], "--epochs", "0,1");
+        Assert.Equal(2, result.Exit);
+        Assert.Contains("epoch 1 has no secret", result.Error);
+    }
+
+    [Fact]
     public void An_error_leaves_no_output()
     {
         Assert.Equal(2, Cli.Run("compile", Write(TopologyGenerator.Linear(30) with { Bank = BankForm.Cyclic, Rows = 12 }), "--out", _scratch["out"]).Exit);

@@ -34,13 +34,19 @@ internal sealed class NetworkOptions
             int[] epochs = [.. list.Split(',').Select(text => Epoch("--epochs", text)).Distinct()];
             topology = topology with
             {
-                Epochs = [.. epochs.Select(epoch => topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch) ?? new TopologyEpoch(epoch))],
+                Epochs = [.. epochs.Select(epoch => Keyed(topology, epoch, path))],
                 Epoch = epochs.Contains(topology.EpochInUse) ? topology.EpochInUse : epochs[0],
             };
         }
 
         return parsed.GetValue(_epoch) is { } chosen ? topology with { Epoch = Epoch("--epoch", $"{chosen}") } : topology;
     }
+
+    // A flag must not bring a bank that anyone can compute into a network whose banks are secret.
+    private static TopologyEpoch Keyed(Topology topology, int epoch, string path) =>
+        topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch) ?? (topology.Secret is null && topology.HasSecret
+            ? throw new InvalidInputException($"{path}: epochs: epoch {epoch} has no secret, though others have; list it here")
+            : new TopologyEpoch(epoch));
 
     private static int Epoch(string flag, string text) => int.TryParse(text, out int epoch) && epoch is >= 0 and < XsrHeader.Epochs
         ? epoch
