@@ -34,9 +34,12 @@ public class FuzzTests
                 {
                     input = runs < target.Seeds.Count ? target.Seeds[runs] : mutator.Next();
                     Keep(kept, input);
-                    accepted += target.Run(input) ? 1 : 0;
+                    bool isAccepted = target.Run(input);
+                    accepted += isAccepted ? 1 : 0;
+
+                    // Most new branches are new errors. Unless accepted inputs weigh more, little gets past the parser.
                     if (duration is not null && coverage.Grew())
-                        corpus.Add(input);
+                        corpus.AddRange(Enumerable.Repeat(input, isAccepted ? 16 : 1));
                 }
             },
             TestContext.Current.CancellationToken);
@@ -45,7 +48,7 @@ public class FuzzTests
             Assert.True(runs > before, $"this input hangs: {Convert.ToHexString(input)}");
         Assert.True(fuzzing.IsCompletedSuccessfully, $"{fuzzing.Exception?.InnerException}\nrun {runs}, input: {Convert.ToHexString(input)}");
         Assert.True(accepted > target.Seeds.Count && accepted < runs, $"{accepted} of {runs} inputs were accepted, so the mutations test only one side");
-        TestContext.Current.TestOutputHelper!.WriteLine($"{name}: {runs} inputs, {accepted} accepted, {coverage.Branches} branches, corpus of {corpus.Count}");
+        TestContext.Current.TestOutputHelper!.WriteLine($"{name}: {runs} inputs, {accepted} accepted, {coverage.Branches} branches");
     }
 
     private static string? Setting(string name) => Environment.GetEnvironmentVariable($"XSR_FUZZ_{name}") is { Length: > 0 } value ? value : null;
