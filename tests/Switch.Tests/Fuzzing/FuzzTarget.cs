@@ -1,4 +1,5 @@
 using Switch.Control;
+using Switch.Control.Import;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
@@ -18,6 +19,8 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
         ["captures"] = () => new(CaptureSeeds(), Refusing<InvalidDataException>(ReadCapture), 5000),
         ["switch"] = () => new(Files("switch-v1.json", "replay/switch.json"), Refusing<InvalidInputException>(UseSwitchFile), 2000, IsText: true),
         ["topology"] = () => new(Files("topology-v1.json"), Refusing<InvalidInputException>(UseTopologyFile), 1000, IsText: true),
+        ["gml"] = () => new(Files("graph.gml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
+        ["graphml"] = () => new(Files("graph.graphml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
     };
 
     /// <summary>For a parser that refuses bad input by throwing <typeparamref name="T"/>.</summary>
@@ -66,6 +69,13 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
             Assert.Equal(written, SwitchFile.Serialize(SwitchFile.Parse(written, "written")));
             FrameFuzzing.Exercise(config);
         }));
+    }
+
+    // Whatever the graph's labels are, its import is a valid topology.
+    private static void ImportGraph(byte[] input)
+    {
+        byte[] imported = TopologyFile.Serialize(TopologyImport.Parse(input, "fuzz"));
+        Assert.Null(Record.Exception(() => TopologyFile.Parse(imported, "imported")));
     }
 
     private static void UseTopologyFile(byte[] input) =>
