@@ -73,7 +73,7 @@ class XsrSwitch(Switch):
         super().__init__(name, **params)
         self.flags = ["--backend", backend or ("auto" if is_yes(offload) else "packet")]
         self.flags += ["--offload"] if is_yes(offload) else []
-        self.settings: Json = dict(topology or {})
+        self.settings: Json = params.get("topo_settings", {}) | (topology or {})
         if carrier:
             self.settings["carrier"] = carrier
         if is_yes(optimize):
@@ -238,7 +238,7 @@ class XsrTopo(Topo):
     def build(self, document: Json) -> None:
         settings = {key: value for key, value in document.items() if key not in ("switches", "hosts", "links")}
         for node in document["switches"]:
-            self.addSwitch(node["name"], topology=settings)
+            self.addSwitch(node["name"], topo_settings=settings)
         for node in document["hosts"]:
             self.addHost(node["name"], native=node.get("native", False))
 

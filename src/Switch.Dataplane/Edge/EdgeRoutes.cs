@@ -31,14 +31,8 @@ internal sealed class EdgeRoutes
         (int capacity, int age) = (Config.MaxHosts ?? DefaultMaxHosts, Config.AgeSeconds ?? DefaultAgeSeconds);
         bool samePlaces = previous?.Site == Site && Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || Agree(old.Config, peer.Config));
         Hosts = samePlaces && previous!.Hosts.Capacity == capacity && previous.Hosts.AgeSeconds == age ? previous.Hosts : new HostTable(capacity, age);
-        foreach (Peer peer in samePlaces ? Peers : [])
-        {
-            if (previous!.PeerAt(peer.Config.Site) is not { } old || old.Paths.Length != peer.Paths.Length || Config.Protect == false)
-                continue;
-            for (int i = 0; i < peer.Paths.Length; i++)
-                peer.Paths[i].Health.IsDead = old.Paths[i].Health.IsDead;
-        }
-
+        if (samePlaces)
+            Inherit(previous!);
         Monitor = new PathMonitor(Peers, Config.Protect ?? true, previous?.Monitor);
     }
 
@@ -80,4 +74,17 @@ internal sealed class EdgeRoutes
     private static bool Agree(PeerConfig old, PeerConfig next) =>
         old.Name == next.Name
         && old.Ports.Zip(old.Hosts ?? []).All(host => next.Ports.Zip(next.Hosts ?? []).All(other => other.First != host.First || other.Second == host.Second));
+
+    // A path is taken to be the one that stood in its place. If it is not, probes soon say so.
+    private void Inherit(EdgeRoutes previous)
+    {
+        // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
+        if (Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || old.Config.Paths[0].To[0].SequenceEqual(peer.Config.Paths[0].To[0])))
+            Followed.Inherit(previous.Followed, this);
+        IEnumerable<(EdgePath, EdgePath?)> paths = Peers
+            .SelectMany(peer => peer.Paths.Select((path, i) => (path, previous.PeerAt(peer.Config.Site)?.Paths.ElementAtOrDefault(i))))
+            .Concat(_pins.Select(pin => (pin.Value, previous._pins.GetValueOrDefault(pin.Key))));
+        foreach ((EdgePath path, EdgePath? old) in paths)
+            path.Health.IsDead = Config.Protect != false && old is { Health.IsDead: true };
+    }
 }

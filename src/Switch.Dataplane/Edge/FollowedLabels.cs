@@ -17,7 +17,7 @@ internal sealed class FollowedLabels
     {
         Entry?[] slots = _slots ??= new Entry?[(1 << SlotBits) + Window];
         int index = IndexOf(port, far);
-        if (index >= 0 && slots[index] is { } known && known.Epoch == header.Epoch && known.Path.Peer == peer && header.Route.SequenceEqual(known.Route))
+        if (index >= 0 && slots[index] is { } known && known.Epoch == header.Epoch && header.Route.SequenceEqual(known.Route))
         {
             known.Expires = expires;
             return;
@@ -38,6 +38,13 @@ internal sealed class FollowedLabels
         if (IndexOf(port, far) is >= 0 and int index)
             _slots![index] = null;
     }
+
+    /// <summary>Takes over another edge's labels, for the peers and ports that remain.</summary>
+    public void Inherit(FollowedLabels previous, EdgeRoutes edge) => _slots = previous._slots?
+        .Select(old => old is not null && edge.PeerAt(old.Far.Site) is { } peer && edge.AccessPorts.Contains(old.Port)
+            ? new Entry(old.Port, old.Far, old.Epoch, old.Route, peer) { Expires = old.Expires }
+            : null)
+        .ToArray();
 
     /// <summary>A label of another epoch than the edge's own is not followed, since its banks may be about to go.</summary>
     public EdgePath? Find(int port, SitePort far, int epoch, long now) =>

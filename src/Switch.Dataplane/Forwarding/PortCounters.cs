@@ -1,4 +1,6 @@
+using System.Text.Json;
 using Switch.Dataplane.Decision;
+using Switch.Dataplane.Input;
 
 namespace Switch.Dataplane.Forwarding;
 
@@ -53,7 +55,15 @@ internal sealed class PortCounters
         SentBytes += bytes;
     }
 
-    public void Add(PortCounters other)
+    public void WriteDrops(Utf8JsonWriter json)
+    {
+        json.WriteStartObject("drops");
+        foreach ((DropReason reason, long count) in Drops)
+            json.WriteNumber(Keyword.Of(reason), count);
+        json.WriteEndObject();
+    }
+
+    private void Add(PortCounters other)
     {
         Received += other.Received;
         ReceivedBytes += other.ReceivedBytes;

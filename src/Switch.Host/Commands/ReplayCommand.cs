@@ -94,10 +94,7 @@ internal static class ReplayCommand
     {
         json.WriteNumber("received", totals.Received);
         json.WriteNumber("sent", totals.Sent);
-        json.WriteStartObject("drops");
-        foreach ((DropReason reason, long count) in totals.Drops)
-            json.WriteNumber(Keyword.Of(reason), count);
-        json.WriteEndObject();
+        totals.WriteDrops(json);
     });
 
     private static void WriteText(TextWriter text, MemorySwitch target, PortFiles files)

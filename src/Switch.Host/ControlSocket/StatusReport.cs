@@ -82,10 +82,7 @@ internal static class StatusReport
         json.WriteNumber("sent", counters.Sent);
         json.WriteNumber("sentBytes", counters.SentBytes);
         json.WriteNumber("probes", counters.Probes);
-        json.WriteStartObject("drops");
-        foreach ((DropReason reason, long count) in counters.Drops)
-            json.WriteNumber(Keyword.Of(reason), count);
-        json.WriteEndObject();
+        counters.WriteDrops(json);
     }
 
     private static void WriteEdge(Utf8JsonWriter json, EdgeRoutes edge, Forwarder forwarder)

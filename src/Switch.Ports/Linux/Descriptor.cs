@@ -47,11 +47,11 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
         _ = TrySet(SocketLevel, receive ? 33 /* SO_RCVBUFFORCE */ : 32 /* SO_SNDBUFFORCE */, bytes)
             || TrySet(SocketLevel, receive ? 8 /* SO_RCVBUF */ : 7 /* SO_SNDBUF */, bytes);
 
-    /// <summary>Replaces the socket's classic BPF filter.</summary>
-    public void SetFilter(ReadOnlySpan<ulong> instructions)
+    /// <summary>Sets an option that takes a classic BPF program: by default, the socket's filter.</summary>
+    public void SetFilter(ReadOnlySpan<ulong> instructions, int level = SocketLevel, int name = 26 /* SO_ATTACH_FILTER */)
     {
         fixed (ulong* pointer = instructions)
-            Set(SocketLevel, 26 /* SO_ATTACH_FILTER */, new FilterProgram(instructions.Length, (nint)pointer), "filter the socket");
+            Set(level, name, new FilterProgram(instructions.Length, (nint)pointer), "filter the socket");
     }
 
     public void Dispose()

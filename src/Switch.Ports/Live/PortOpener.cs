@@ -39,7 +39,7 @@ internal sealed class PortOpener
     private static string? WhyNotXdp(PortRequest request, LinkTable links) => request switch
     {
         { IsAccess: true } => "only packet is told of hosts' offloads",
-        { Link: var link } when !XdpPort.FitsOneChunk(link) => $"frames of MTU {link.Mtu} do not fit one XDP buffer",
+        { Link: var link } when XdpSocket.PartsOf(link) > 1 => $"frames of MTU {link.Mtu} do not fit one XDP buffer",
         { Link.IsShaped: true } => $"xdp would bypass the {request.Link.Qdisc} queueing discipline",
         { Link.IsVeth: false } when links.StripsVlanTags(request.Link) => $"xdp would lose VLAN tags, until 'ethtool -K {request.Link.Name} rxvlan off'",
         _ => null,

@@ -34,7 +34,7 @@ internal sealed unsafe class PacketChannel : PacketSender
         _slotSize = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(link.Mtu + SlotOverhead)), 2048, LargestSlot);
         const int BlockSize = 65536;
         int length = _slotSize * OpenPort.RingFrames;
-        PacketSocket.IgnoreOutgoing(Socket);
+        PacketSocket.IgnoreOutgoing(Socket.Value);
         Socket.SetBufferSize(receive: true, 8 << 20);
         Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
         Socket.Set(PacketSocket.Level, 15 /* PACKET_VNET_HDR */, 1, "ask for offload headers");

@@ -13,6 +13,10 @@ internal sealed class PacketPort : OpenPort
     private const ulong Accept = 0x06 | (0xFFFF_FFFFUL << 32);
     private const ulong LoadPacketType = 0x20 | (0xFFFF_F004UL << 32);
     private const ulong SkipIfOutgoing = 0x15 | (1 << 16) | (4UL << 32);
+    private const ulong LoadEndOfSource = 0x20 | (0xFFE0_0008UL << 32);
+    private const ulong Scatter = 0x24 | (0x9E37_79B1UL << 32);
+    private const ulong KeepHighHalf = 0x74 | (16UL << 32);
+    private const ulong ReturnResult = 0x16;
 
     private readonly PacketChannel[] _readers;
     private long _kernelDrops;
@@ -27,7 +31,7 @@ internal sealed class PacketPort : OpenPort
         if (_readers is [var only])
             PacketSocket.Bind(only.Socket, Link, receive: true);
         else
-            ShareByQueue();
+            ShareBySource();
     }
 
     public override Backend Backend => Backend.Packet;
@@ -40,22 +44,24 @@ internal sealed class PacketPort : OpenPort
     public override long ReadKernelDrops() =>
         _kernelDrops += _readers.Sum(reader => (long)reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1]);
 
+    // The workers share by source MAC address, which a flow keeps; the kernel's own hash knows nothing of XSR.
     // A socket must be bound before it can join the group, and would take copies of every frame in between.
     // A group also ignores its members' wish to skip outgoing frames. Filters see to both.
-    private void ShareByQueue()
+    private void ShareBySource()
     {
-        const int ByQueue = 5 << 16, NewGroup = 0x2000 << 16;
-        int group = ByQueue | NewGroup;
+        const int ByProgram = 6 << 16, NewGroup = 0x2000 << 16;
+        int group = ByProgram | NewGroup;
         foreach (PacketChannel reader in _readers)
         {
             reader.Socket.SetFilter([Reject]);
             PacketSocket.Bind(reader.Socket, Link, receive: true);
             if (!Link.IsEnabled)
-                throw Errno.Failure(Errno.NetworkDown, "share the queues between workers");
-            reader.Socket.Set(PacketSocket.Level, FanoutOption, group, "share the queues between workers");
-            group = ByQueue | (ushort)reader.Socket.Get<int>(PacketSocket.Level, FanoutOption, 1)[0];
+                throw Errno.Failure(Errno.NetworkDown, "share the port between workers");
+            reader.Socket.Set(PacketSocket.Level, FanoutOption, group, "share the port between workers");
+            group = ByProgram | (ushort)reader.Socket.Get<int>(PacketSocket.Level, FanoutOption, 1)[0];
         }
 
+        _readers[0].Socket.SetFilter([LoadEndOfSource, Scatter, KeepHighHalf, ReturnResult], PacketSocket.Level, 22 /* PACKET_FANOUT_DATA */);
         foreach (PacketChannel reader in _readers)
             reader.Socket.SetFilter([LoadPacketType, SkipIfOutgoing, Accept, Reject]);
     }

@@ -24,7 +24,11 @@ internal static class PacketSocket
         socket.Set(Level, 1 /* PACKET_ADD_MEMBERSHIP */, new Membership(link.Index, 1 /* PACKET_MR_PROMISC */, 0, 0), "enter promiscuous mode");
 
     /// <summary>Leaves out what this or any other program sends through the interface.</summary>
-    public static void IgnoreOutgoing(Descriptor socket) => socket.Set(Level, 23 /* PACKET_IGNORE_OUTGOING */, 1, "ignore outgoing frames");
+    public static unsafe void IgnoreOutgoing(int socket)
+    {
+        int yes = 1;
+        Errno.Check(Libc.SetOption(socket, Level, 23 /* PACKET_IGNORE_OUTGOING */, &yes, sizeof(int)), "ignore outgoing frames");
+    }
 
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct Address(ushort Family, ushort Protocol, int Index, int Unused1, int Unused2, int Unused3);

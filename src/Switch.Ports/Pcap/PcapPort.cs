@@ -16,6 +16,7 @@ internal sealed class PcapPort : OpenPort
     // libpcap's device list and filter compiler are not safe to call from several threads.
     private static readonly Lock Opening = new();
 
+    private readonly Libpcap _libpcap = Libpcap.Load();
     private readonly LibPcapLiveDevice _reader;
     private readonly int _snapLength;
     private uint _lastDrops;
@@ -24,7 +25,6 @@ internal sealed class PcapPort : OpenPort
     public PcapPort(PortRequest request, Resources resources)
         : base(request.Link, resources)
     {
-        var libpcap = Libpcap.Load();
         if (!Link.IsEnabled)
             throw Errno.Failure(Errno.NetworkDown, "open it with libpcap");
 
@@ -34,7 +34,7 @@ internal sealed class PcapPort : OpenPort
         int reader = request.WorkerOf(0);
         LibPcapLiveDevice[] devices = [.. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources))];
         _reader = devices[reader];
-        Channels = [.. devices.Select((device, worker) => new PcapChannel(device, libpcap, request.Spills[worker], worker == reader))];
+        Channels = [.. devices.Select((device, worker) => new PcapChannel(device, _libpcap, request.Spills[worker], worker == reader))];
     }
 
     public override Backend Backend => Backend.Pcap;
@@ -45,7 +45,7 @@ internal sealed class PcapPort : OpenPort
 
     public override long ReadKernelDrops()
     {
-        uint drops = _reader.Statistics.DroppedPackets;
+        uint drops = _libpcap.Drops(_reader);
         _kernelDrops += drops - _lastDrops;
         _lastDrops = drops;
         return _kernelDrops;
@@ -69,9 +69,9 @@ internal sealed class PcapPort : OpenPort
                     Snaplen = _snapLength,
                     BufferSize = slot * (receives ? RingFrames : 2),
                 });
-
-                // "inbound" stands in for pcap_setdirection, which SharpPcap lacks.
-                device.Filter = receives ? "inbound" : "less 1";
+                _libpcap.IgnoreOutgoing(device);
+                if (!receives)
+                    device.Filter = "less 1";
                 device.NonBlockingMode = true;
                 return device;
             }

@@ -9,7 +9,6 @@ namespace Switch.Ports.Xdp;
 /// <summary>The AF_XDP back end: a socket on every queue, and a program that hands them every frame.</summary>
 internal sealed class XdpPort : OpenPort
 {
-    private const int Headers = 22;
     private const int XdpDrop = 1;
 
     private readonly XdpSocket[] _sockets;
@@ -44,8 +43,8 @@ internal sealed class XdpPort : OpenPort
 
         Channels = channels;
         _multiBuffer = _sockets.All(socket => socket.IsMultiBuffer);
-        if (Link.Mtu > LongestMtu)
-            throw new PortException($"MTU {Link.Mtu} is more than the {LongestMtu} that AF_XDP can carry here: lower it, or use the packet back end");
+        if (XdpSocket.PartsOf(Link) > (_multiBuffer ? XdpChannel.MostParts : 1))
+            throw new PortException($"MTU {Link.Mtu} is more than AF_XDP can carry here: lower it, or use the packet back end");
 
         // On a veth the generic path is faster, but it cannot tell queues apart, nor make the peer cut its TSO frames.
         IsNative = wantNative || !Link.IsVeth || Link.Queues > 1 || request.IsAccess;
@@ -72,19 +71,15 @@ internal sealed class XdpPort : OpenPort
 
     public string? WhyNotNative { get; }
 
-    private int LongestMtu => ((_multiBuffer ? XdpChannel.MostParts : 1) * Umem.LongestInChunk) - Headers;
-
-    public static bool FitsOneChunk(Link link) => link.Mtu + Headers <= Umem.LongestInChunk;
-
     /// <summary>The chunks that a port needs of one worker's memory.</summary>
     public static int ChunksFor(PortRequest request, int worker) =>
         Enumerable.Range(0, request.Link.Queues).Count(queue => request.WorkerOf(queue) == worker) is > 0 and int queues
-            ? (queues * RingFrames) + XdpSocket.TransmitSlots + Pipeline.BatchSize
+            ? (queues * XdpSocket.ReceiveSlotsFor(request.Link)) + XdpSocket.TransmitSlots + Pipeline.BatchSize
             : 0;
 
     public override long ReadKernelDrops() => _sockets.Sum(socket => socket.Drops);
 
-    public override bool Suits(Link now) => base.Suits(now) && now.Mtu <= LongestMtu;
+    public override bool Suits(Link now) => base.Suits(now) && XdpSocket.PartsOf(now) <= XdpSocket.PartsOf(Link);
 
     /// <summary>Swaps in a program that runs <paramref name="first"/>, and hands what that leaves to the sockets. R6 holds the context.</summary>
     public void Run(Action<Assembler> first)

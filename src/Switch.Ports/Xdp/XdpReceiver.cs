@@ -59,7 +59,7 @@ internal sealed class XdpReceiver
 
     private void Refill()
     {
-        for (uint full = _next + OpenPort.RingFrames; _filled != full && _umem.FreeCount > 0; _filled++)
+        for (uint full = _next + (uint)_socket.ReceiveSlots; _filled != full && _umem.FreeCount > 0; _filled++)
             _fill[_filled] = _umem.Take();
         _fill.Producer = _filled;
     }

@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.InteropServices;
 using Switch.Ports.Linux;
+using Switch.Wire;
 
 namespace Switch.Ports.Xdp;
 
@@ -16,6 +18,7 @@ internal sealed class XdpSocket
 
     private XdpSocket(Link link, int queue, Umem umem, XdpSocket? shared, ushort flags, Resources resources)
     {
+        ReceiveSlots = ReceiveSlotsFor(link);
         Descriptor = resources.Add(Descriptor.RawSocket(Family, 0, "an AF_XDP", "CAP_NET_RAW"));
         if (shared is null && !Descriptor.TrySet(Level, 4 /* XDP_UMEM_REG */, new Registration(umem.Start, umem.Length, Umem.ChunkSize, 0)))
         {
@@ -24,9 +27,9 @@ internal sealed class XdpSocket
                 : Errno.Failure(Errno.Last, "register AF_XDP memory");
         }
 
-        Descriptor.Set(Level, 2 /* XDP_RX_RING */, OpenPort.RingFrames, "make an AF_XDP ring");
+        Descriptor.Set(Level, 2 /* XDP_RX_RING */, ReceiveSlots, "make an AF_XDP ring");
         Descriptor.Set(Level, 3 /* XDP_TX_RING */, TransmitSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 5 /* XDP_UMEM_FILL_RING */, OpenPort.RingFrames, "make an AF_XDP ring");
+        Descriptor.Set(Level, 5 /* XDP_UMEM_FILL_RING */, ReceiveSlots, "make an AF_XDP ring");
         Descriptor.Set(Level, 6 /* XDP_UMEM_COMPLETION_RING */, TransmitSlots, "make an AF_XDP ring");
         Descriptor.SetBufferSize(receive: false, 4 << 20);
 
@@ -34,9 +37,9 @@ internal sealed class XdpSocket
         Descriptor.TrySet(Level, 9 /* XDP_MAX_TX_SKB_BUDGET */, TransmitSlots);
 
         Span<long> layout = Descriptor.Get<long>(Level, 1 /* XDP_MMAP_OFFSETS */, 16);
-        Received = new(Descriptor, OpenPort.RingFrames, layout[..4], 0, resources);
+        Received = new(Descriptor, ReceiveSlots, layout[..4], 0, resources);
         Transmit = new(Descriptor, TransmitSlots, layout[4..], 0x8000_0000, resources);
-        Fill = new(Descriptor, OpenPort.RingFrames, layout[8..], 0x1_0000_0000, resources);
+        Fill = new(Descriptor, ReceiveSlots, layout[8..], 0x1_0000_0000, resources);
         Completed = new(Descriptor, TransmitSlots, layout[12..], 0x1_8000_0000, resources);
 
         Bind(new Address(Family, flags, link.Index, queue, shared?.Descriptor.Value ?? 0));
@@ -45,6 +48,8 @@ internal sealed class XdpSocket
     }
 
     public Descriptor Descriptor { get; }
+
+    public int ReceiveSlots { get; }
 
     public XdpRing<long> Fill { get; }
 
@@ -62,11 +67,16 @@ internal sealed class XdpSocket
     /// <summary>Frames dropped for want of a buffer or of room in the ring.</summary>
     public long Drops => Descriptor.Get<long>(Level, 7 /* XDP_STATISTICS */, 6) is var counts ? counts[0] + counts[3] : 0;
 
+    /// <summary>The chunks that a full-size frame with two VLAN tags arrives in.</summary>
+    public static int PartsOf(Link link) => (link.Mtu + Ethernet.HeaderLength + (2 * Ethernet.TagLength) + Umem.LongestInChunk - 1) / Umem.LongestInChunk;
+
+    public static int ReceiveSlotsFor(Link link) => OpenPort.RingFrames * (int)BitOperations.RoundUpToPowerOf2((uint)PartsOf(link));
+
     /// <summary>Opens a socket on the memory's existing registration, or on one of its own where the driver cannot share that.</summary>
     public static XdpSocket Open(Link link, int queue, Umem umem, Resources owner)
     {
         // Asking for multi-buffer can cost a driver its zero-copy mode, so hardware is asked only if the MTU needs it.
-        bool spans = link.IsVeth || link.Mtu + 22 > Umem.LongestInChunk;
+        bool spans = link.IsVeth || PartsOf(link) > 1;
         XdpSocket? shared = umem.Registered is { Descriptor.Value: >= 0 } first && (first.IsMultiBuffer || !spans) ? first : null;
         ushort[] choices = [.. shared is null ? [] : (ushort[])[SharedUmem], .. spans ? (ushort[])[NeedWakeup | MultiBuffer] : [], NeedWakeup];
         for (int i = 0; ; i++)

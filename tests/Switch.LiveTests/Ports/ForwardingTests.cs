@@ -115,7 +115,7 @@ public class ForwardingTests
     public void What_overflows_the_ring_is_counted_and_the_rest_arrives_in_order(string backend)
     {
         using Star star = new Star(backend).Start();
-        byte[][] frames = star.Frames(0, 1, 3000);
+        byte[][] frames = [.. star.Frames(0, 1, 1500).Zip(star.Frames(0, 2, 1500), (a, b) => new[] { a, b }).SelectMany(pair => pair)];
         star.Daemon.Freeze();
         star[0].SendAll(frames);
         star.Daemon.Thaw();
@@ -123,7 +123,7 @@ public class ForwardingTests
 
         int sent = (int)star.Daemon.Count("sent");
         Assert.Equal(new Dictionary<string, long> { ["kernel_drop"] = 3000 - sent }, star.Daemon.Drops());
-        star[1].Expect(frames[..sent]);
+        Assert.All(frames[..sent], (frame, i) => star[1 + (i % 2)].Expect(frame));
         star.ExpectQuiet(3000);
     }
 

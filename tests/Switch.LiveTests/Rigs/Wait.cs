@@ -6,7 +6,7 @@ namespace Switch.LiveTests.Rigs;
 
 internal static class Wait
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
 
     public static void Until(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
         Assert.True(SpinWait.SpinUntil(condition, Patience), $"never true: {what}");

@@ -2,7 +2,9 @@ using Switch.Control;
 using Switch.Control.Import;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
+using Switch.Host.ControlSocket;
 using Switch.Tests.Fixtures;
 using Switch.Tests.Wire;
 
@@ -13,6 +15,8 @@ namespace Switch.Tests.Fuzzing;
 /// <param name="QuickRuns">How many inputs every run of the tests tries.</param>
 internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool> Run, int QuickRuns, bool IsText = false)
 {
+    private static readonly Lazy<Snapshot> Leaf = new(() => new Snapshot(new Controller(TopologyGenerator.Clos(2, 3, 4)).Compile().Switches.First(compiled => compiled.Config.Name == "leaf1").Config));
+
     public static Dictionary<string, Func<FuzzTarget>> All { get; } = new()
     {
         ["frames"] = () => new([.. FrameFuzzing.Seeds()], new FrameFuzzing().Run, 10_000),
@@ -20,6 +24,7 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
         ["switch"] = () => new(Files("switch-v1.json", "replay/switch.json"), Refusing<InvalidInputException>(UseSwitchFile), 2000, IsText: true),
         ["topology"] = () => new(Files("topology-v1.json"), Refusing<InvalidInputException>(UseTopologyFile), 1000, IsText: true),
         ["gml"] = () => new(Files("graph.gml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
+        ["control"] = () => new(ControlSeeds(), Refusing<InvalidInputException>(UseControlRequest), 3000, IsText: true),
         ["graphml"] = () => new(Files("graph.graphml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
     };
 
@@ -39,6 +44,19 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
         };
 
     private static byte[][] Files(params string[] names) => [.. names.Select(name => File.ReadAllBytes(Fixture.PathOf(name)))];
+
+    private static byte[][] ControlSeeds() =>
+    [
+        new ControlRequest(ControlCommand.Status).Serialize(),
+        new ControlRequest(ControlCommand.Probe) { To = "h5", From = "h2", Path = 1, Hops = 2, TimeoutMs = 10 }.Serialize(),
+        new ControlRequest(ControlCommand.Probe) { Label = [0, 143, 0, 1, 0xE0], From = "0" }.Serialize(),
+    ];
+
+    private static void UseControlRequest(byte[] input)
+    {
+        if (ControlRequest.Parse(input) is { Command: ControlCommand.Probe } probe)
+            Assert.NotEmpty(ProbeTarget.Resolve(probe, Leaf.Value).Route);
+    }
 
     private static byte[][] CaptureSeeds()
     {

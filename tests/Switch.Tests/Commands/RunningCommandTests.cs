@@ -1,0 +1,48 @@
+using System.Text.Json;
+
+namespace Switch.Tests.Commands;
+
+/// <summary>What the commands for running switches do with none running.</summary>
+public class RunningCommandTests
+{
+    [Fact]
+    public void Bench_checks_and_reports_every_workload()
+    {
+        JsonElement[] workloads = [.. Cli.Run("bench", "--seconds", "0.001", "--json").Json.GetProperty("workloads").EnumerateArray()];
+        Assert.Equal(["unicast", "unicast-long", "unicast-ipv6", "multicast", "multicast-long"], workloads.Select(workload => workload.GetProperty("name").GetString()));
+        Assert.InRange(workloads[^1].GetProperty("copiesPerSecond").GetDouble() / workloads[^1].GetProperty("framesPerSecond").GetDouble(), 45, 50);
+    }
+
+    [Theory]
+    [InlineData(2, "expected one of auto, pcap, packet, xdp", "run", "s.json", "--backend", "dpdk")]
+    [InlineData(2, "absent.json: no such file", "run", "absent.json")]
+    [InlineData(2, "give either HOST or --label", "ping", "s1")]
+    [InlineData(2, "--seconds", "bench", "--seconds", "0")]
+    [InlineData(1, "is running", "status", "--control", "/nonexistent/s1.sock")]
+    public void A_mistake_gets_one_clear_message(int exit, string message, params string[] args)
+    {
+        CommandResult result = Cli.Run(args);
+        Assert.Equal((exit, ""), (result.Exit, result.Out));
+        Assert.Contains(message, result.Error);
+    }
+
+    [Fact]
+    public void Every_command_has_help_with_an_example()
+    {
+        string[] commands = [.. Host.Commands.Subcommands.Create(Host.Commands.Terminal.Standard).Select(command => command.Name)];
+        Assert.All(commands, name => Assert.Contains($"  xsr {name}", Cli.Run(name, "--help").Succeeded().Out));
+    }
+
+    [Fact]
+    public void An_expanded_topology_names_every_interface_and_compiles_to_the_same_files()
+    {
+        using var scratch = new Scratch();
+        string original = Repository.File("config/topologies/clos.json"), expanded = Cli.Run("topology", "expand", original).Succeeded().Out;
+        Assert.All(
+            JsonDocument.Parse(expanded).RootElement.GetProperty("links").EnumerateArray().SelectMany(link => link.GetProperty("endpoints").EnumerateArray()),
+            end => Assert.Contains(":", end.GetString()));
+        Cli.Run("compile", original, "--out", scratch["a"]).Succeeded();
+        Cli.Run("compile", scratch.Write("expanded.json", expanded), "--out", scratch["b"]).Succeeded();
+        Assert.Equal(Directory.GetFiles(scratch["a"]).Order().Select(File.ReadAllText), Directory.GetFiles(scratch["b"]).Order().Select(File.ReadAllText));
+    }
+}

@@ -1,0 +1,126 @@
+using Switch.Control;
+using Switch.Control.Compiling;
+using Switch.Control.Topologies;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Edge;
+using Switch.Dataplane.Forwarding;
+using Switch.Wire;
+
+namespace Switch.Tests.Edge;
+
+/// <summary>A frame on a link between two switches.</summary>
+internal sealed record Crossing(string From, string To, byte[] Frame)
+{
+    public bool IsProbe => FrameParser.Parse(Frame, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr && parsed.Next == NextProtocol.Probe;
+}
+
+/// <summary>A compiled topology as real pipelines, on a clock that the test turns. Core links pad to 60 bytes, as cards do.</summary>
+internal sealed class MemoryNetwork
+{
+    private readonly Fabric _fabric;
+    private readonly MemorySwitch[] _switches;
+    private readonly PriorityQueue<(int Node, int Port, byte[] Frame), (long Time, long Order)> _inFlight = new();
+    private long _order;
+
+    public MemoryNetwork(Topology topology)
+    {
+        var controller = new Controller(topology);
+        _fabric = controller.Network.Fabric;
+        _switches = [.. controller.Compile().Switches.Select((compiled, node) => new MemorySwitch(compiled.Config, (port, frame) => Leave(node, port, frame.ToArray())))];
+    }
+
+    public long Now { get; private set; } = 1_000_000;
+
+    public IEnumerable<string> Hosts => _fabric.Hosts.Select(host => host.Host);
+
+    /// <summary>The milliseconds that a frame takes from one switch to another, or null if it is lost.</summary>
+    public Func<string, string, int?> Delay { get; set; } = (_, _) => 0;
+
+    public List<(string Host, byte[] Frame)> Delivered { get; } = [];
+
+    public List<Crossing> Crossings { get; } = [];
+
+    /// <summary>The switches that the last <see cref="Send"/> passed, after the first.</summary>
+    public string[] Way => [.. Crossings.Where(crossing => !crossing.IsProbe).Select(crossing => crossing.To)];
+
+    public MemorySwitch this[string name] => _switches[_fabric.Switch(name)];
+
+    /// <summary>A UDP frame between made-up MAC addresses. Destination 0 is broadcast.</summary>
+    public static byte[] Frame(int source, int destination, int flow = 0)
+    {
+        byte[] frame = [.. new byte[12], .. Convert.FromHexString("0800 4500002e 00004000 40110000 0a000001 0a000002 0000 1388 001a0000".Replace(" ", "")), .. new byte[18]];
+        Ethernet.WriteAddresses(frame, destination == 0 ? 0xFFFF_FFFF_FFFF : 0x0200_0000_0000 + (ulong)destination, 0x0200_0000_0000 + (ulong)source);
+        (frame[34], frame[35]) = ((byte)(flow >> 8), (byte)flow);
+        return frame;
+    }
+
+    /// <summary>A network where each host <c>hN</c> has announced the address N.</summary>
+    public static MemoryNetwork Acquainted(Topology topology)
+    {
+        var network = new MemoryNetwork(topology);
+        foreach (string host in network.Hosts)
+            network.Send(host, Frame(int.Parse(host[1..]), 0));
+        network.Advance(5000);
+        return network;
+    }
+
+    public EdgeRoutes EdgeOf(string name) => this[name].Pipeline.Snapshot.Edge!;
+
+    public long Drops(DropReason reason) => _switches.Sum(node => node.Totals[reason]);
+
+    /// <summary>Sends from a host, and returns the hosts that have received anything when all is still.</summary>
+    public string[] Send(string host, byte[] frame)
+    {
+        Delivered.Clear();
+        Crossings.Clear();
+        _inFlight.Enqueue((_fabric.Host(host).Switch, _fabric.Host(host).Port, frame), (Now, _order++));
+        Settle();
+        return [.. Delivered.Select(delivery => delivery.Host).Order()];
+    }
+
+    public void Advance(long milliseconds)
+    {
+        for (long end = Now + milliseconds; Now < end;)
+        {
+            long arrival = _inFlight.TryPeek(out _, out (long Time, long) next) ? next.Time : end;
+            Now = Math.Clamp(Math.Min(arrival, _switches.Min(node => node.Pipeline.NextTick)), Now + 1, end);
+            Settle();
+            Array.ForEach(_switches, node => node.Pipeline.Tick());
+            Settle();
+        }
+    }
+
+    /// <summary>Gives every switch the file of another topology with the same links.</summary>
+    public void Reload(Topology topology)
+    {
+        foreach ((MemorySwitch node, CompiledSwitch compiled) in _switches.Zip(new Controller(topology).Compile().Switches))
+        {
+            Dictionary<int, PortBinding> bindings = node.Pipeline.Lanes.ToDictionary(lane => lane.Id, lane => lane.Binding);
+            node.Pipeline.Configure(new Snapshot(compiled.Config, node.Pipeline.Snapshot), id => bindings[id]);
+        }
+    }
+
+    private void Settle()
+    {
+        Array.ForEach(_switches, node => node.Pipeline.Now = Now);
+        while (_inFlight.TryPeek(out (int Node, int Port, byte[] Frame) arrival, out (long Time, long) when) && when.Time <= Now)
+        {
+            _inFlight.Dequeue();
+            _switches[arrival.Node].Receive(arrival.Port, arrival.Frame);
+        }
+    }
+
+    private void Leave(int node, int port, byte[] frame)
+    {
+        FabricPort link = _fabric.Ports[node][port];
+        if (link.Host is { } host)
+        {
+            Delivered.Add((host.Host, frame));
+        }
+        else if (Delay(_fabric.Switches[node], _fabric.Switches[link.Far]) is { } delay)
+        {
+            Crossings.Add(new Crossing(_fabric.Switches[node], _fabric.Switches[link.Far], frame));
+            _inFlight.Enqueue((link.Far, link.FarPort, [.. frame, .. new byte[Math.Max(0, Ethernet.MinimumLength - frame.Length)]]), (Now + delay, _order++));
+        }
+    }
+}
