@@ -1,0 +1,105 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using BenchmarkDotNet.Attributes;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Filters;
+
+namespace Switch.Benchmarks;
+
+/// <summary>From a 3-byte label, or a MAC address, to a port. Parsing is left out for all.</summary>
+public class UnicastDecision
+{
+    private const int Ingress = 3;
+    private const uint Polynomial = 0x1100B;
+
+    private readonly uint[] _labels = [.. Labels.Random(3).Select(label => BitConverter.ToUInt32([.. label, 0]))];
+    private readonly AlignedWords _lines = new(16 * FilterBank.BlockColumns);
+    private readonly uint _modulus = 97;
+    private readonly ulong _reciprocal;
+    private readonly Vector128<ulong> _barrett = Vector128.Create((ulong)PolynomialRemainder.Divide(1L << 32, Polynomial).Quotient, Polynomial);
+    private readonly ushort[] _remainders = [.. Enumerable.Range(0, 256).Select(top => (ushort)PolynomialRemainder.Divide(top << 16, Polynomial).Remainder)];
+    private readonly (MacTable Table, ulong[] Traffic) _small = Fill(1000);
+    private readonly (MacTable Table, ulong[] Traffic) _large = Fill(1_000_000);
+    private int _position;
+
+    public UnicastDecision()
+    {
+        _reciprocal = (ulong.MaxValue / _modulus) + 1;
+        FilterBank bank = new Forwarder(Labels.Switch(96)).Bank(0)!;
+        for (int e = 0; e < 16; e++)
+            bank.Blocks(e, 0)[..FilterBank.BlockColumns].CopyTo(_lines.Span[(e * FilterBank.BlockColumns)..]);
+        Labels.Require(Rdna() == _labels.Sum(label => label % _modulus), "RDNA");
+        Labels.Require(PolkaByTable() == PolkaByMultiplying() && PolkaByTable() == _labels.Sum(label => (long)PolynomialRemainder.Divide(label, Polynomial).Remainder), "PolKA");
+        Labels.Require(_large.Traffic.All(address => _large.Table.PortOf(address) == (int)(address % 96)), "The MAC table");
+    }
+
+    [Benchmark(Baseline = true, OperationsPerInvoke = Labels.Count)]
+    public long Xsr()
+    {
+        long sum = 0;
+        ReadOnlySpan<uint> lines = _lines.Span;
+        foreach (uint label in _labels)
+            sum += Ingress ^ (FilterKernel.MultiplyShort(label, in lines[(int)(label & 0xF0)]) >> 9);
+        return sum;
+    }
+
+    /// <summary>By a stored reciprocal, since a switch's modulus never changes.</summary>
+    [Benchmark(OperationsPerInvoke = Labels.Count)]
+    public long Rdna()
+    {
+        (ulong sum, ulong reciprocal, ulong modulus) = (0, _reciprocal, _modulus);
+        foreach (uint label in _labels)
+            sum += Math.BigMul(reciprocal * label, modulus, out _);
+        return (long)sum;
+    }
+
+    /// <summary>As a CRC-16 with a byte table.</summary>
+    [Benchmark(OperationsPerInvoke = Labels.Count)]
+    public long PolkaByTable()
+    {
+        long sum = 0;
+        ushort[] remainders = _remainders;
+        foreach (uint label in _labels)
+            sum += remainders[label >> 16] ^ (ushort)label;
+        return sum;
+    }
+
+    [Benchmark(OperationsPerInvoke = Labels.Count)]
+    public long PolkaByMultiplying()
+    {
+        long sum = 0;
+        Vector128<ulong> barrett = _barrett;
+        foreach (uint label in _labels)
+        {
+            Vector128<ulong> quotient = Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe((ulong)label >> 16), barrett, 0x00) >> 16;
+            sum += (ushort)(label ^ Pclmulqdq.CarrylessMultiply(quotient, barrett, 0x10).ToScalar());
+        }
+
+        return sum;
+    }
+
+    [Benchmark(OperationsPerInvoke = Labels.Count)]
+    public long MacTableOfAThousand() => Look(_small);
+
+    [Benchmark(OperationsPerInvoke = Labels.Count)]
+    public long MacTableOfAMillion() => Look(_large);
+
+    // Traffic goes evenly to every entry, in an order too long to learn.
+    private static (MacTable, ulong[]) Fill(int entries)
+    {
+        var random = new Random(entries);
+        ulong[] addresses = [.. Enumerable.Range(0, entries).Select(_ => (ulong)random.NextInt64(1, 1L << 48))];
+        var table = new MacTable(entries);
+        Array.ForEach(addresses, address => table.Add(address, (int)(address % 96)));
+        return (table, random.GetItems(addresses, 1 << 20));
+    }
+
+    private long Look((MacTable Table, ulong[] Traffic) bridge)
+    {
+        long sum = 0;
+        _position = (_position + Labels.Count) % bridge.Traffic.Length;
+        foreach (ulong address in bridge.Traffic.AsSpan(_position, Labels.Count))
+            sum += bridge.Table.PortOf(address);
+        return sum;
+    }
+}
