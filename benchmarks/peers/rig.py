@@ -110,6 +110,8 @@ def measure_rate(names: Sequence[str], size: int, seconds: float) -> float:
     time.sleep(seconds)
     end, after = time.monotonic(), sent(names)
     frames, octets = after[0] - before[0], after[1] - before[1]
-    if frames == 0 or abs(octets / frames - size) > 0.01 * size:
+
+    # With native XDP, a veth leaves the Ethernet header out of its count.
+    if frames == 0 or not 0.99 * (size - 14) <= octets / frames <= 1.01 * size:
         raise RuntimeError(f"{frames} frames of {octets} bytes are not what was injected")
     return frames / (end - start) / 1e6

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Switch.Wire;
 
@@ -30,6 +31,7 @@ internal static class Ethernet
     }
 
     /// <summary>Skips up to two VLAN tags. False if the frame ends inside the header or a tag.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryReadType(ReadOnlySpan<byte> frame, out ushort type, out int payloadOffset)
     {
         type = 0;

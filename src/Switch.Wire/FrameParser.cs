@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Switch.Wire;
 
@@ -32,6 +33,7 @@ public static class FrameParser
             : ParseResult.NotXsr;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ParseResult ParseShim(ReadOnlySpan<byte> frame, Carrier carrier, int network, int offset, out ParsedFrame parsed)
     {
         parsed = default;

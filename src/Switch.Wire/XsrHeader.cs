@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Switch.Wire;
 
 /// <summary>A view of an XSR header: four fixed bytes, then the route.</summary>
@@ -40,6 +42,7 @@ public readonly ref struct XsrHeader
 
     /// <summary>Reads the header at the start of <paramref name="bytes"/>.</summary>
     /// <returns>False if the bytes end inside it, or its length is 0 or over 251.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryRead(ReadOnlySpan<byte> bytes, out XsrHeader header)
     {
         bool whole = bytes.Length > FixedLength && bytes[3] is > 0 and <= MaxRouteLength && FixedLength + bytes[3] <= bytes.Length;

@@ -86,6 +86,7 @@ public sealed class Forwarder
             : DecideBitmap(ref label, header.Kind == LabelKind.Tree ? PortBits : 0, ingress, ports);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Verdict Decide(ReadOnlySpan<byte> frame, int ingress, Span<int> ports, out ParsedFrame parsed) =>
         FrameParser.Parse(frame, Carriers, out parsed) switch
         {
@@ -122,6 +123,7 @@ public sealed class Forwarder
         return new string(bits);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Verdict DecideUnicast(ref InterfaceLabel label, int ingress, Span<int> ports)
     {
         int xor;

@@ -17,7 +17,8 @@ internal sealed record PortBinding(IPort? Port, PortCounters Counters)
 }
 
 /// <summary>One port in one pipeline, with the frames that wait to leave by it.</summary>
-internal sealed class Lane(int id, bool isAccess, PortBinding binding, List<Lane> waiting)
+/// <param name="waiting">The pipeline's bitmap of the port ids that have frames queued. Setting a bit needs no branch.</param>
+internal sealed class Lane(int id, bool isAccess, PortBinding binding, ulong[] waiting)
 {
     private readonly int _longest = binding is { IsUp: true, Port: not null } ? binding.Mtu + Ethernet.HeaderLength : -1;
     private Queue _queue;
@@ -37,16 +38,19 @@ internal sealed class Lane(int id, bool isAccess, PortBinding binding, List<Lane
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Enqueue(in Frame frame)
     {
-        int count = _count;
-        if (frame.Length <= _longest && (uint)(count - 1) < Pipeline.BatchSize - 1)
-        {
-            _queue[count] = frame;
-            _count = count + 1;
-        }
-        else
-        {
+        if (!TryEnqueue(frame))
             EnqueueSlowly(frame);
-        }
+    }
+
+    /// <summary>The usual case of <see cref="Enqueue"/>, with no call. If false, nothing has been queued or counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryEnqueue(in Frame frame)
+    {
+        int count = _count;
+        if (frame.Length > _longest || (uint)count >= Pipeline.BatchSize)
+            return false;
+        Append(frame, count);
+        return true;
     }
 
     public void Flush()
@@ -71,11 +75,17 @@ internal sealed class Lane(int id, bool isAccess, PortBinding binding, List<Lane
             return;
         }
 
-        if (_count == 0)
-            waiting.Add(this);
-        else if (_count == Pipeline.BatchSize)
+        if (_count == Pipeline.BatchSize)
             Flush();
-        _queue[_count++] = frame;
+        Append(frame, _count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Append(in Frame frame, int count)
+    {
+        _queue[count] = frame;
+        _count = count + 1;
+        waiting[Id >> 6] |= 1UL << Id;
     }
 
     [InlineArray(Pipeline.BatchSize)]

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Text;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
@@ -18,11 +20,12 @@ internal sealed class Pipeline
 
     private readonly Frame[] _batch = new Frame[BatchSize];
     private readonly int[] _ports = new int[SwitchConfig.MaxPortId + 1];
-    private readonly List<Lane> _waiting = new(SwitchConfig.MaxPortId + 1);
     private readonly FrameArena _segments;
     private readonly EdgeIngress _edgeIngress;
     private readonly EdgeEgress _edgeEgress;
     private Lane?[] _lanes = [];
+    private Lane?[] _coreLanes = [];
+    private ulong[] _waiting = [];
 
     public Pipeline(Snapshot snapshot, Func<int, PortBinding> bind)
     {
@@ -58,11 +61,13 @@ internal sealed class Pipeline
     public void Configure(Snapshot snapshot, Func<int, PortBinding> bind)
     {
         Snapshot = snapshot;
+        _lanes = new Lane?[snapshot.Config.Ports.Max(port => port.Id) + 1];
+        _waiting = new ulong[(_lanes.Length + 63) / 64];
         Lanes = [.. snapshot.Config.Ports.Select(port => new Lane(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting))];
-        _lanes = new Lane?[Lanes.Max(lane => lane.Id) + 1];
         foreach (Lane lane in Lanes)
             _lanes[lane.Id] = lane;
-        Probes.Name = System.Text.Encoding.UTF8.GetBytes(snapshot.Config.Name);
+        _coreLanes = [.. _lanes.Select(lane => lane is { IsAccess: false } ? lane : null)];
+        Probes.Name = Encoding.UTF8.GetBytes(snapshot.Config.Name);
     }
 
     /// <summary>Forwards one batch from a port, and returns its size.</summary>
@@ -79,25 +84,17 @@ internal sealed class Pipeline
         return count;
     }
 
-    /// <summary>Forwards frames that arrived on one port. It has finished with them when it returns.</summary>
+    /// <summary>Forwards up to a batch of frames that arrived on one port. It has finished with them when it returns.</summary>
+    [SkipLocalsInit]
     public void Process(ReadOnlySpan<Frame> frames, Lane ingress)
     {
-        ShortRoutes shortRoutes = Snapshot.ShortRoutes;
-        Lane?[] lanes = ingress.IsAccess ? [] : _lanes;
-        int id = ingress.Id;
-        long bytes = 0;
-        foreach (ref readonly Frame frame in frames)
-        {
-            bytes += frame.Length;
-            int egress = id ^ shortRoutes.XorOf(frame.Bytes);
-            if (egress != id && (uint)egress < (uint)lanes.Length && lanes[egress] is { IsAccess: false } lane && !frame.Offload.IsPending)
-                lane.Enqueue(frame);
-            else
-                Accept(frame, ingress);
-        }
-
+        // Two passes: the first has no calls and no stores that depend on a label, so the processor overlaps many frames.
+        Span<int> xors = (stackalloc int[BatchSize])[..frames.Length];
+        ingress.Counters.ReceivedBytes += Classify(frames, Snapshot.ShortRoutes, xors);
         ingress.Counters.Received += frames.Length;
-        ingress.Counters.ReceivedBytes += bytes;
+        Lane?[] shortcuts = ingress.IsAccess ? [] : _coreLanes;
+        for (int i = 0; (i = TakeShortcuts(frames, xors, shortcuts, ingress.Id, i)) < frames.Length; i++)
+            Accept(frames[i], ingress);
         Flush();
     }
 
@@ -130,12 +127,45 @@ internal sealed class Pipeline
 
     public void Flush()
     {
-        foreach (Lane lane in _waiting)
-            lane.Flush();
-        _waiting.Clear();
+        for (int word = 0; word < _waiting.Length; word++)
+        {
+            for (ulong ids = _waiting[word]; ids != 0; ids &= ids - 1)
+                _lanes[(64 * word) + BitOperations.TrailingZeroCount(ids)]!.Flush();
+            _waiting[word] = 0;
+        }
     }
 
+    // Returns the frames' bytes.
     [MethodImpl(MethodImplOptions.NoInlining)]
+    private static long Classify(ReadOnlySpan<Frame> frames, ShortRoutes shortRoutes, Span<int> xors)
+    {
+        long bytes = 0;
+        xors = xors[..frames.Length];
+        for (int i = 0; i < frames.Length; i++)
+        {
+            ref readonly Frame frame = ref frames[i];
+            bytes += frame.Length;
+            xors[i] = frame.Offload.IsPending ? 0 : shortRoutes.XorOf(frame.Bytes);
+        }
+
+        return bytes;
+    }
+
+    // Queues frames from the given one on, and returns the first that needs the whole way.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int TakeShortcuts(ReadOnlySpan<Frame> frames, ReadOnlySpan<int> xors, Lane?[] lanes, int ingress, int next)
+    {
+        xors = xors[..frames.Length];
+        for (; (uint)next < (uint)frames.Length; next++)
+        {
+            int egress = ingress ^ xors[next];
+            if (egress == ingress || (uint)egress >= (uint)lanes.Length || lanes[egress] is not { } lane || !lane.TryEnqueue(frames[next]))
+                break;
+        }
+
+        return next;
+    }
+
     private void Accept(in Frame frame, Lane ingress)
     {
         OffloadRequest offload = ingress.Binding.InferOffloads ? OffloadRequest.Infer(frame.Bytes, ingress.Binding.Mtu) : frame.Offload;
