@@ -32,6 +32,25 @@ internal static class Checksum
         return (ushort)sum;
     }
 
+    /// <summary>The sum of the pseudo-header of a frame of this length.</summary>
+    public static ushort PseudoHeader(ReadOnlySpan<byte> frame, IpPacket ip, int frameLength) =>
+        Fold(Sum(ip.Addresses(frame)) + (ulong)(ip.Protocol + frameLength - ip.Transport));
+
+    /// <summary>Makes an IP header fit a frame of this length, checksum included.</summary>
+    public static void SetLength(Span<byte> frame, IpPacket ip, int frameLength)
+    {
+        Span<byte> header = frame[ip.Network..ip.Transport];
+        if (ip.IsV6)
+        {
+            BinaryPrimitives.WriteUInt16BigEndian(header[4..], (ushort)(frameLength - ip.Network - IpPacket.V6HeaderLength));
+            return;
+        }
+
+        BinaryPrimitives.WriteUInt16BigEndian(header[2..], (ushort)(frameLength - ip.Network));
+        header.Slice(10, 2).Clear();
+        Finish(header, 10);
+    }
+
     /// <summary>Finishes the checksum of a frame that stays whole. False if the request points outside it.</summary>
     public static bool TryFinish(Span<byte> frame, OffloadRequest request)
     {

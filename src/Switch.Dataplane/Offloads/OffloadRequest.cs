@@ -45,11 +45,8 @@ internal readonly struct OffloadRequest
             return default;
         ReadOnlySpan<byte> transport = frame[ip.Transport..];
         int offset = ip.Protocol == IpPacket.Tcp ? TcpChecksumOffset : UdpChecksumOffset;
-        if (transport.Length < offset + 2
-            || BinaryPrimitives.ReadUInt16BigEndian(transport[offset..]) != Checksum.Fold(Checksum.Sum(ip.Addresses(frame)) + (ulong)(ip.Protocol + transport.Length)))
-        {
+        if (transport.Length < offset + 2 || BinaryPrimitives.ReadUInt16BigEndian(transport[offset..]) != Checksum.PseudoHeader(frame, ip, frame.Length))
             return default;
-        }
 
         bool oversize = ip.Protocol == IpPacket.Tcp && frame.Length - ip.Network > mtu;
         int segmentSize = oversize ? mtu - (ip.Transport - ip.Network) - (4 * (transport[12] >> 4)) : 0;

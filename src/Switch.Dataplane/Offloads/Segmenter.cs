@@ -86,17 +86,10 @@ internal ref struct Segmenter
 
     private readonly void FixNetwork(Span<byte> segment, IpPacket ip)
     {
-        Span<byte> header = segment[ip.Network..ip.Transport];
-        if (ip.IsV6)
-        {
-            BinaryPrimitives.WriteUInt16BigEndian(header[4..], (ushort)(segment.Length - ip.Network - IpPacket.V6HeaderLength));
-            return;
-        }
-
-        BinaryPrimitives.WriteUInt16BigEndian(header[2..], (ushort)(segment.Length - ip.Network));
-        BinaryPrimitives.WriteUInt16BigEndian(header[4..], (ushort)(BinaryPrimitives.ReadUInt16BigEndian(header[4..]) + _index));
-        header.Slice(10, 2).Clear();
-        Checksum.Finish(header, 10);
+        Span<byte> id = segment[(ip.Network + 4)..];
+        if (!ip.IsV6)
+            BinaryPrimitives.WriteUInt16BigEndian(id, (ushort)(BinaryPrimitives.ReadUInt16BigEndian(id) + _index));
+        Checksum.SetLength(segment, ip, segment.Length);
     }
 
     private readonly void FixTransport(Span<byte> segment, int start, int checksumOffset)

@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
-using Switch.Dataplane.Offloads;
 using Switch.Ports.Linux;
 using Switch.Wire;
 
@@ -25,19 +24,19 @@ internal sealed unsafe class PacketChannel : PacketSender
     private int _lent;
 
     /// <summary>Sets up the ring. Frames start to arrive when <see cref="Socket"/> is bound.</summary>
-    public PacketChannel(Link link, SpillBuffer spill, Resources resources)
-        : base(link, resources)
+    public PacketChannel(PortRequest request, SpillBuffer spill, Resources resources)
+        : base(request, resources)
     {
         _spill = spill;
         Socket = resources.Add(PacketSocket.Open());
         Descriptors = [Socket.Value];
-        _slotSize = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(link.Mtu + SlotOverhead)), 2048, LargestSlot);
+        _slotSize = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(request.Link.Mtu + SlotOverhead)), 2048, LargestSlot);
         const int BlockSize = 65536;
         int length = _slotSize * OpenPort.RingFrames;
         PacketSocket.IgnoreOutgoing(Socket.Value);
         Socket.SetBufferSize(receive: true, 8 << 20);
         Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
-        Socket.Set(PacketSocket.Level, 15 /* PACKET_VNET_HDR */, 1, "ask for offload headers");
+        Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for offload headers");
         Socket.Set(PacketSocket.Level, 7 /* PACKET_COPY_THRESH */, 1, "ask for long frames");
         Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, new RingRequest(BlockSize, length / BlockSize, _slotSize, OpenPort.RingFrames), "make the receive ring");
         _ring = resources.Add(Mapping.Of(Socket, length)).Address;
@@ -75,9 +74,7 @@ internal sealed unsafe class PacketChannel : PacketSender
             int tag = 0;
             if ((status & SlotStatus.HasTag) != 0)
                 (frame, tag) = (RestoreTag(frame, slot), Ethernet.TagLength);
-            frames[count++] = offload.NeedsChecksum
-                ? new Frame(frame.Address, frame.Length, new OffloadRequest(offload.ChecksumStart + tag, offload.ChecksumOffset, offload.SegmentSize))
-                : frame;
+            frames[count++] = new Frame(frame.Address, frame.Length, offload.ToRequest(tag));
         }
 
         if (count == 0)
@@ -113,13 +110,13 @@ internal sealed unsafe class PacketChannel : PacketSender
             while (length < 0 && Errno.Last is Errno.NetworkDown or Errno.Interrupted);
         }
 
-        if (length != sizeof(VirtioHeader) + slot->Length || slot->Length > Frame.MaxLength)
+        if (length != VirtioHeader.Length + slot->Length || slot->Length > Frame.MaxLength)
         {
             counters.Refuse(slot->Length > Frame.MaxLength ? DropReason.TooBig : DropReason.KernelDrop);
             return false;
         }
 
-        frame = _spill.Keep((int)length).Slice(sizeof(VirtioHeader), (int)length);
+        frame = _spill.Keep((int)length).Slice(VirtioHeader.Length, (int)length);
         return true;
     }
 
@@ -140,12 +137,5 @@ internal sealed unsafe class PacketChannel : PacketSender
         public uint Nanoseconds;
         public ushort TagControl;
         public ushort TagType;
-    }
-
-    /// <summary><c>struct virtio_net_hdr</c>.</summary>
-    [StructLayout(LayoutKind.Sequential)]
-    private readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushort HeaderLength, ushort SegmentSize, ushort ChecksumStart, ushort ChecksumOffset)
-    {
-        public bool NeedsChecksum => (Flags & 1) != 0;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class PacketPort : OpenPort
     {
         int[] readers = [.. Enumerable.Range(0, Math.Min(Link.Queues, request.Workers)).Select(request.WorkerOf)];
         Channels = [.. Enumerable.Range(0, request.Workers).Select(worker =>
-            readers.Contains(worker) ? new PacketChannel(Link, request.Spills[worker], resources) : new PacketSender(Link, resources))];
+            readers.Contains(worker) ? new PacketChannel(request, request.Spills[worker], resources) : new PacketSender(request, resources))];
         _readers = [.. Channels.OfType<PacketChannel>()];
         if (_readers is [var only])
             PacketSocket.Bind(only.Socket, Link, receive: true);

@@ -25,7 +25,7 @@ internal sealed class XdpPort : OpenPort
         _sockets = new XdpSocket[Link.Queues];
 
         // A worker with no queue here sends through a packet socket. One is opened in any case, for promiscuous mode.
-        IChannel[] channels = [.. Enumerable.Range(0, request.Workers).Select(_ => new PacketSender(Link, resources))];
+        IChannel[] channels = [.. Enumerable.Range(0, request.Workers).Select(_ => new PacketSender(request, resources))];
         foreach (IGrouping<int, int> queues in Enumerable.Range(0, Link.Queues).GroupBy(request.WorkerOf))
         {
             Umem umem = resources.Add(umemOf(queues.Key).Share());

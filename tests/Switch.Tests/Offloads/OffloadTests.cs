@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Net;
 using System.Net.NetworkInformation;
 using PacketDotNet;
+using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Offloads;
 
 namespace Switch.Tests.Offloads;
@@ -55,6 +56,34 @@ public class OffloadTests
             Assert.All(segments.OfType<TcpPacket>(), (segment, i) => Assert.Equal(
                 (unchecked(0xFFFF_FF00 + (uint)(i * size)), i == 0, i == segments.Count - 1, i == segments.Count - 1),
                 (segment.SequenceNumber, segment.CongestionWindowReduced, segment.Push, segment.Finished)));
+        }
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_run_of_segments_joins_into_the_frame_that_it_was_cut_from_and_no_changed_bit_gets_in(bool ipv6)
+    {
+        byte[] payload = new byte[450];
+        new Random(3).NextBytes(payload);
+        (byte[] frame, OffloadRequest request) = Unfinished(ipv6, tcp: true, payload, 100);
+        frame[request.ChecksumStart + 13] = 0x18;
+        var arena = new FrameArena(() => Assert.Fail("the arena is full"));
+        var segments = new Frame[5];
+        Assert.True(Segmenter.TryStart(frame, request, out Segmenter segmenter));
+        for (int i = 0; i < segments.Length; i++)
+            segmenter.WriteNext((segments[i] = arena.Take(segmenter.NextLength)).Bytes);
+
+        var run = TcpRun.Of([.. segments, segments[0]]);
+        byte[] header = new byte[run.HeaderLength];
+        Assert.Equal((5, request), (run.Count, run.WriteHeader(segments, header)));
+        Assert.Equal(frame[..header.Length], header);
+        Assert.Equal(2, TcpRun.Of([segments[0], segments[1], segments[3]]).Count);
+        foreach ((int index, int bit) in new[] { 0, 2 }.SelectMany(index => Enumerable.Range(0, 8 * segments[index].Length).Select(bit => (index, bit))))
+        {
+            segments[index].Bytes[bit / 8] ^= (byte)(1 << (bit % 8));
+            Assert.Equal(Math.Max(1, index), TcpRun.Of(segments).Count);
+            segments[index].Bytes[bit / 8] ^= (byte)(1 << (bit % 8));
         }
     }
 
