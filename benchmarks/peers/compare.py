@@ -32,7 +32,7 @@ def in_memory(_: str, __: Path, seconds: float) -> list[float]:
     return [workload["framesPerSecond"] / 1e6 for workload in workloads]
 
 
-EVERY = list(FORWARDERS)
+EVERY = [name for name in FORWARDERS if "--spin" not in name]
 WITH_FAN_OUT = [name for name in EVERY if not name.startswith("testpmd") and name != "xsr offload"]
 WITH_EDGE = ["xsr auto"] + [name for name in WITH_FAN_OUT if name != "xsr xdp"]
 SCENARIOS = {
@@ -46,7 +46,7 @@ SCENARIOS = {
     "ring1500": Scenario("Ring, 1,500 bytes", ["Mpps"], partial(scenarios.ring, 1500), EVERY),
     "fanout": Scenario("Fan-out to four ports", ["M copies a second"], scenarios.fan_out, WITH_FAN_OUT),
     "edge": Scenario("Two edges on one core", ["Mpps"], scenarios.edge, WITH_EDGE),
-    "latency": Scenario("Latency at 1,000 frames a second", ["p50, µs", "p99, µs"], scenarios.latency, EVERY),
+    "latency": Scenario("Latency at light load", ["p50, µs", "p99, µs"], scenarios.latency, list(FORWARDERS)),
     "workers": Scenario(
         "Ring on two queues",
         ["Mpps"],

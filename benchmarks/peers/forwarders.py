@@ -30,7 +30,8 @@ def frames_for(outputs: int, size: int, directory: Path, count: int = 128) -> li
     _, topology = compile_star(outputs + 1, directory)
     header = xsr("label", topology, "--from", "h0", "--to", "all", "--kind", "tree" if outputs > 1 else "unicast",
                  "--next", "59", "--json")["labels"][0]["header"]
-    return [bytes.fromhex(f"020000000002 0200000001{i:02x} 88b5 {header}").ljust(size, bytes([i])) for i in range(count)]
+    starts = [bytes.fromhex(f"020000000002 0200000001{i:02x} 88b5 {header}") for i in range(count)]
+    return [start.ljust(size, bytes([i])) for i, start in enumerate(starts)]
 
 
 def write_switch(ports: Sequence[str], directory: Path, **keys: object) -> Path:
@@ -43,16 +44,17 @@ def write_switch(ports: Sequence[str], directory: Path, **keys: object) -> Path:
 @contextmanager
 def run_switch(file: Path, *flags: str) -> Iterator[None]:
     control = file.with_suffix(".sock")
-    with process([os.environ["XSR"], "run", file, "--control", control, *flags], file.with_suffix(".txt"), "forwarding on"):
+    command = [os.environ["XSR"], "run", file, "--control", control, *flags]
+    with process(command, file.with_suffix(".txt"), "forwarding on"):
         yield
         if drops := xsr("status", control, "--json")["drops"]:
             raise RuntimeError(f"the switch dropped frames: {drops}")
 
 
 @contextmanager
-def ours(backend: str, ports: Sequence[str], directory: Path) -> Iterator[None]:
+def ours(backend: str, ports: Sequence[str], directory: Path, spin: int = 0) -> Iterator[None]:
     flags = ["--offload"] if backend == "offload" else ["--backend", backend]
-    with run_switch(write_switch(ports, directory), *flags):
+    with run_switch(write_switch(ports, directory), *flags, f"--spin={spin}"):
         if backend == "offload":
             wait_until(lambda: xsr("status", directory / "s.sock", "--json")["ports"][1]["offload"]["sends"], "offload")
         yield
@@ -85,7 +87,8 @@ def ovs_daemons(directory: Path) -> Iterator[None]:
 
 
 def ovs_bridge(name: str, mode: str, ports: Sequence[str], flows: Sequence[str]) -> None:
-    command = ["ovs-vsctl", "--timeout=30", "set", "Open_vSwitch", ".", f"other_config:pmd-cpu-mask={1 << FORWARDER_CPU:x}"]
+    command = ["ovs-vsctl", "--timeout=30"]
+    command += ["set", "Open_vSwitch", ".", f"other_config:pmd-cpu-mask={1 << FORWARDER_CPU:x}"]
     command += ["--", "add-br", name, "--", "set", "bridge", name, "datapath_type=netdev", "fail_mode=secure"]
     for number, port in enumerate(ports, start=1):
         command += ["--", "add-port", name, port, "--", "set", "interface", port, f"ofport_request={number}"]
@@ -125,6 +128,7 @@ FORWARDERS: dict[str, Forwarder] = {
     "testpmd net_af_packet": partial(testpmd, "af_packet"),
     "Open vSwitch netdev": partial(ovs, "netdev"),
     "xsr xdp": partial(ours, "xdp"),
+    "xsr xdp --spin 100": partial(ours, "xdp", spin=100),
     "testpmd net_af_xdp": partial(testpmd, "af_xdp"),
     "Open vSwitch afxdp native": partial(ovs, "native"),
     "Open vSwitch afxdp generic": partial(ovs, "generic"),

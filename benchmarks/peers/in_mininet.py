@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Iterator
 
+from mininet.log import setLogLevel
 from mininet.net import Mininet
 from mininet.node import OVSSwitch, Switch
 from mininet.topo import LinearTopo
@@ -65,18 +66,22 @@ def end_to_end(name: str, directory: Path) -> list[float]:
         next(line for line in server.stdout if b"listening" in line)
         report = json.loads(net["h1"].pexec("iperf3 --client 10.0.0.3 --time 3 --json")[0])
         server.wait(30)
-        return [report["end"]["sum_received"]["bits_per_second"] / 1e9, 1000 * pings[len(pings) // 2]]
+    return [report["end"]["sum_received"]["bits_per_second"] / 1e9, 1000 * pings[len(pings) // 2]]
 
 
 def forty_switches() -> list[float]:
     start = time.monotonic()
     with network(TorusTopo(5, 8), XsrSwitch) as net:
         seconds = time.monotonic() - start
+
+        def failovers() -> int:
+            return sum(switch.path(".txt").read_text().count("is dead") for switch in net.switches)
+
+        before = failovers()
         if net.pingAll(timeout="5") != 0:
             raise RuntimeError("pingall lost packets")
         statuses = "".join(Path(f"/proc/{switch.daemon.pid}/status").read_text() for switch in net.switches)
-        failovers = sum(switch.path(".txt").read_text().count("is dead") for switch in net.switches)
-        return [seconds, max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) * 1024 / 1e6, failovers]
+        return [seconds, max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) * 1024 / 1e6, failovers() - before]
 
 
 def main() -> None:
@@ -84,6 +89,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     rounds = parser.parse_args().rounds
     require_isolation()
+    setLogLevel("error")
     linear: Results = {}
     with tempfile.TemporaryDirectory(prefix="xsr-bench-") as directory:
         for name in list(SWITCHES) * rounds:

@@ -25,7 +25,7 @@ def under_traffic(net: Any, action: Callable[[], object]) -> list[float]:
     net["h1"].cmd("ping -c 1 -w 10 10.0.0.3")
     server = net["h3"].popen("iperf3 --server --one-off --forceflush")
     next(line for line in server.stdout if b"listening" in line)
-    client = net["h1"].popen(f"iperf3 --client 10.0.0.3 --udp --length 100 --bitrate {RATE * 800} --time 3 -w 2M --json")
+    client = net["h1"].popen(f"iperf3 -c 10.0.0.3 --udp --length 100 --bitrate {RATE * 800} --time 3 -w 2M --json")
     time.sleep(1 + random.random() / 10)
     action()
     total = json.loads(client.communicate(timeout=60)[0])["end"]["sum"]
@@ -33,8 +33,8 @@ def under_traffic(net: Any, action: Callable[[], object]) -> list[float]:
     return [total["packets"], total["lost_packets"], 1000 * total["lost_packets"] / RATE]
 
 
-def reload_all(net: Any) -> None:
-    for switch in net.switches:
+def reload_all(net: Any, times: int = 1) -> None:
+    for switch in net.switches * times:
         xsr("reload", switch.name, "--json")
 
 
@@ -46,7 +46,7 @@ def change_keys(net: Any) -> None:
 
 
 ACTIONS: dict[str, Callable[[Any], object]] = {
-    "ten reloads of every switch": lambda net: [reload_all(net) is None for _ in range(10)],
+    "ten reloads of every switch": lambda net: reload_all(net, 10),
     "a change of keys": change_keys,
     "a link cut in mid-path": lambda net: net["s2"].connectionsTo(net["s3"])[0][0].ifconfig("down"),
     "a switch hangs in mid-path": lambda net: net["s2"].daemon.send_signal(signal.SIGSTOP),
@@ -64,7 +64,8 @@ def soak(minutes: float) -> None:
             return [int(size) * 1024 / 1e6 for size in re.findall(r"VmRSS:\s+(\d+)", statuses)]
 
         end = time.monotonic() + 60 * minutes
-        pings = [host.popen(f"ping -q -i 0.005 -w {int(60 * minutes)} {net.hosts[i - 2].IP()}") for i, host in enumerate(net.hosts)]
+        command = f"ping -q -i 0.005 -w {int(60 * minutes)}"
+        pings = [host.popen(f"{command} {net.hosts[i - 2].IP()}") for i, host in enumerate(net.hosts)]
         cores = [link for link in net.links if link.intf1.node in net.switches and link.intf2.node in net.switches]
         print("| minute | largest daemon, MB resident | flaps |\n|---|---|---|")
         flaps, minute = 0, 0

@@ -20,8 +20,10 @@ def ring(size: int, name: str, directory: Path, seconds: float) -> list[float]:
             file = directory / "s.json"
             config = json.loads(file.read_text())
             config["ports"] = [{"id": i, "interface": port} for i, port in enumerate(["a", "exit"])]
-            config["unicastCode"] = [{"prefix": "0", "xor": 0}, {"prefix": "1", "xor": 1}]
             config["ports"].append({"id": 2, "interface": "b"})
+
+            # The third port would widen the labels.
+            config["unicastCode"] = [{"prefix": "1", "xor": 1}]
             file.write_text(json.dumps(config))
             with tap("outside") as outside:
                 xsr("reload", directory / "s.sock", "--json")
@@ -43,7 +45,7 @@ def fan_out(name: str, directory: Path, seconds: float) -> list[float]:
         with tap("c3-sink") as sink:
             if set(collect(sink, 4 * len(frames))) - set(frames):
                 raise RuntimeError(f"{name} changed frames")
-        return [rate]
+    return [rate]
 
 
 def edge(name: str, directory: Path, seconds: float) -> list[float]:
@@ -69,7 +71,8 @@ def edge(name: str, directory: Path, seconds: float) -> list[float]:
                 stack.enter_context(bridge([f"{switch}-eth1", f"{switch}-eth2"], directory, switch))
         for port, (source, destination) in (("s2-eth1", hosts), ("s1-eth1", hosts[::-1])):
             inject(port, [bytes.fromhex(f"{destination} {source} 88b6").ljust(60, bytes([i])) for i in range(64)])
-        return [measure_rate(["s1-eth1", "s2-eth1"], 60, seconds)]
+        rate = measure_rate(["s1-eth1", "s2-eth1"], 60, seconds)
+    return [rate]
 
 
 def latency(name: str, directory: Path, seconds: float) -> list[float]:
@@ -96,8 +99,8 @@ def latency(name: str, directory: Path, seconds: float) -> list[float]:
             delays.append(1e6 * (time.perf_counter() - start))
             if arrived != frame:
                 raise RuntimeError(f"{name} lost or changed a frame")
-        delays = sorted(delays[100:])
-        return [delays[len(delays) // 2], delays[len(delays) * 99 // 100]]
+    delays = sorted(delays[100:])
+    return [delays[len(delays) // 2], delays[len(delays) * 99 // 100]]
 
 
 def workers(name: str, directory: Path, seconds: float) -> list[float]:

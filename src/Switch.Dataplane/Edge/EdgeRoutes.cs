@@ -85,6 +85,6 @@ internal sealed class EdgeRoutes
             .SelectMany(peer => peer.Paths.Select((path, i) => (path, previous.PeerAt(peer.Config.Site)?.Paths.ElementAtOrDefault(i))))
             .Concat(_pins.Select(pin => (pin.Value, previous._pins.GetValueOrDefault(pin.Key))));
         foreach ((EdgePath path, EdgePath? old) in paths)
-            path.Health.IsDead = Config.Protect != false && old is { Health.IsDead: true };
+            (path.Health.IsDead, path.Health.HasAnswered) = (Config.Protect != false && old is { Health.IsDead: true }, old is { Health.HasAnswered: true });
     }
 }

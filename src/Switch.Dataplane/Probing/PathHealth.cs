@@ -13,6 +13,8 @@ internal sealed class PathHealth
 
     public bool IsDead { get; set; }
 
+    public bool HasAnswered { get; set; }
+
     /// <summary>A frame wanted this path since its last probe.</summary>
     public bool Used { get; set; }
 

@@ -18,6 +18,9 @@ internal sealed class PathMonitor
 
     private const long LongestHoldDown = 16_000;
     private const long ShortestPatience = 25;
+
+    // For a path that has never answered: its round trip is unknown, and its switches may still be starting.
+    private const long FirstPatience = 500;
     private const long LongestPatience = 2000;
     private const int MissesToDie = 4;
     private const long DeadInterval = 100;
@@ -107,6 +110,9 @@ internal sealed class PathMonitor
 
             PathHealth health = path.Health;
             health.Unanswered = 0;
+            if (!health.HasAnswered)
+                Schedule(health, now + 1);
+            health.HasAnswered = true;
             health.Confirmed = Math.Max(health.Confirmed, now - roundTrip);
             health.SteadySince = Math.Min(health.SteadySince, now);
             if (health.IsDead && now - health.SteadySince >= health.HoldDown)
@@ -148,7 +154,7 @@ internal sealed class PathMonitor
             return;
         }
 
-        long patience = Math.Clamp(6 * Slowest(now), ShortestPatience, LongestPatience);
+        long patience = Math.Clamp(6 * Slowest(now), health.HasAnswered ? ShortestPatience : FirstPatience, LongestPatience);
         long silence = health.Unanswered == 0 ? 0 : now - health.SilentSince;
         if (silence >= patience)
             health.SteadySince = long.MaxValue;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 using Switch.Host.Daemon;
+using Switch.Ports.Live;
 
 namespace Switch.Host.Commands;
 
@@ -17,19 +18,19 @@ internal static class RunCommand
                 result.AddError($"--backend: expected {Keyword.List<Backend>()}");
         });
         var offload = new Option<bool>("--offload") { Description = "Forward unicast between core ports inside the kernel, with XDP." };
+        var spin = new Option<uint>("--spin") { Description = "Keep polling this long after each frame, for lower latency at the cost of a core.", HelpName = "MS" };
         var control = new Option<string>("--control") { Description = "The control socket. The default is /run/xsr/NAME.sock.", HelpName = "SOCKET" };
         var metrics = new Option<string>("--metrics") { Description = "Serve Prometheus metrics, on loopback unless an address is given.", HelpName = "[ADDRESS:]PORT" };
         var command = new Command("run", Subcommands.Describe("Run a switch.", "run s1.json", "run s1.json --backend xdp --offload --metrics 9464"))
         {
-            file, backend, offload, control, metrics,
+            file, backend, offload, spin, control, metrics,
         };
         command.SetAction(async (parsed, _) =>
         {
             string path = parsed.GetRequiredValue(file);
-            await DaemonHost.RunAsync(new DaemonOptions(path, InputFile.ReadSwitch(path))
+            var live = new LiveOptions(parsed.GetValue(backend), parsed.GetValue(offload), TimeSpan.FromMilliseconds(parsed.GetValue(spin)));
+            await DaemonHost.RunAsync(new DaemonOptions(path, InputFile.ReadSwitch(path), live)
             {
-                Backend = parsed.GetValue(backend),
-                Offload = parsed.GetValue(offload),
                 ControlSocket = parsed.GetValue(control),
                 Metrics = parsed.GetValue(metrics) is { } address ? MetricsService.ParseEndPoint(address) : null,
             });

@@ -32,7 +32,7 @@ internal sealed class SwitchService(DaemonOptions options, ILogger log) : IHoste
                 signal.Cancel = true;
                 Reload();
             });
-            _switch = new LiveSwitch(options.Config, options.Backend, options.Offload, log);
+            _switch = new LiveSwitch(options.Config, options.Live, log);
         }
 
         return Task.CompletedTask;

@@ -18,14 +18,13 @@ internal sealed class LiveSwitch : IDisposable
     private bool _announced;
     private bool _stopped;
 
-    /// <param name="backend">Overrides the switch file's, but not a port's own.</param>
     /// <exception cref="PortException">The switch cannot start.</exception>
-    public LiveSwitch(SwitchConfig config, Backend? backend, bool offload, ILogger log)
+    public LiveSwitch(SwitchConfig config, LiveOptions options, ILogger log)
     {
         _log = log;
         var snapshot = new Snapshot(config);
-        _workers = [.. Enumerable.Range(0, config.Workers ?? 1).Select(index => new Worker(index, snapshot))];
-        _ports = new PortSet(snapshot, _workers, backend, offload, log);
+        _workers = [.. Enumerable.Range(0, config.Workers ?? 1).Select(index => new Worker(index, snapshot, options.Spin))];
+        _ports = new PortSet(snapshot, _workers, options, log);
         _watcher = new LinkWatcher(_ports.FeaturesGroup);
         Prober = new Prober(_workers);
         try

@@ -17,11 +17,10 @@ internal sealed class PortSet : IDisposable
     private readonly KernelOffload? _offload;
     private readonly ILogger _log;
 
-    /// <param name="backend">Overrides the switch file's, but not a port's own.</param>
-    public PortSet(Snapshot snapshot, Worker[] workers, Backend? backend, bool offload, ILogger log)
+    public PortSet(Snapshot snapshot, Worker[] workers, LiveOptions options, ILogger log)
     {
-        (Snapshot, _workers, _backend, _log) = (snapshot, workers, backend, log);
-        _offload = offload ? new KernelOffload(_links) : null;
+        (Snapshot, _workers, _backend, _log) = (snapshot, workers, options.Backend, log);
+        _offload = options.Offload ? new KernelOffload(_links) : null;
         Slots = [.. snapshot.Config.Ports.Select(port => new PortSlot(port, workers.Length))];
     }
 

@@ -18,13 +18,15 @@ internal sealed class Worker : IDisposable
     private readonly Doorbell _doorbell = new();
     private readonly Thread _thread;
     private readonly Pipeline _pipeline;
+    private readonly long _askedSpinTicks;
     private Lane[] _receiving = [];
     private Lane[] _sending = [];
     private PollEntry[] _waits = [];
     private bool _stopping;
 
-    public Worker(int index, Snapshot snapshot)
+    public Worker(int index, Snapshot snapshot, TimeSpan spin)
     {
+        _askedSpinTicks = (long)(spin.TotalSeconds * Stopwatch.Frequency);
         _pipeline = new Pipeline(snapshot, _ => new PortBinding(null, new PortCounters()));
         Gather();
         _thread = new Thread(Run) { Name = $"xsr-worker-{index}", IsBackground = true };
@@ -85,7 +87,7 @@ internal sealed class Worker : IDisposable
 
     private void Run()
     {
-        long sinceSleep = 0, lastBusy = 0;
+        long sinceSleep = 0, idleSince = 0;
         while (!_stopping)
         {
             long ticks = Stopwatch.GetTimestamp();
@@ -102,10 +104,11 @@ internal sealed class Worker : IDisposable
             }
             else if (frames > 0)
             {
-                (sinceSleep, lastBusy) = (sinceSleep + frames, 0);
+                (sinceSleep, idleSince) = (sinceSleep + frames, 0);
             }
-            else if (sinceSleep >= FramesBeforeSpinning && ticks - (lastBusy = lastBusy == 0 ? ticks : lastBusy) < SpinTicks)
+            else if (sinceSleep > 0 && (idleSince == 0 ? 0 : ticks - idleSince) < Math.Max(_askedSpinTicks, sinceSleep < FramesBeforeSpinning ? 0 : SpinTicks))
             {
+                idleSince = idleSince == 0 ? ticks : idleSince;
                 Libc.Yield();
             }
             else

@@ -109,6 +109,16 @@ public class LifetimeTests
     }
 
     [Fact]
+    public void With_spin_a_worker_stays_awake_after_a_frame()
+    {
+        using Star star = new Star("packet").Start("--spin", "60000");
+        star.Pass(0, 1);
+        TimeSpan before = star.Daemon.CpuTime();
+        Wait.Until(() => star.Daemon.CpuTime() - before > TimeSpan.FromMilliseconds(300));
+        star.Pass(1, 0);
+    }
+
+    [Fact]
     public void With_no_interface_it_says_so_in_one_line()
     {
         Needs.Namespaces();

@@ -104,6 +104,14 @@ public class ProtectionTests
     }
 
     [Fact]
+    public void A_path_with_a_long_round_trip_is_not_taken_for_dead_at_its_first_use()
+    {
+        var network = new MemoryNetwork(Ring) { Delay = (_, to) => to == "s2" ? 100 : 0 };
+        Stream(network, 1000);
+        Assert.Equal(0, network.EdgeOf("s1").Monitor.Failovers);
+    }
+
+    [Fact]
     public void Only_the_flows_of_the_dead_path_move()
     {
         MemoryNetwork network = Acquainted(TopologyGenerator.Clos(4, 2, 5));

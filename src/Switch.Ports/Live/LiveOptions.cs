@@ -1,0 +1,9 @@
+using Switch.Dataplane.Configuration;
+
+namespace Switch.Ports.Live;
+
+/// <summary>How a switch runs, beyond what its file says.</summary>
+/// <param name="Backend">Overrides the switch file's, but not a port's own.</param>
+/// <param name="Offload">Whether the kernel forwards what it can.</param>
+/// <param name="Spin">How long a worker goes on polling after any frame.</param>
+internal sealed record LiveOptions(Backend? Backend, bool Offload, TimeSpan Spin);
