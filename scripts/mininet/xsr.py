@@ -32,7 +32,7 @@ def xsr_program() -> str:
     """$XSR, or the launcher of the checkout that holds this file, or the installed program."""
     # mn runs a --custom file with no __file__.
     launcher = Path(inspect.getfile(xsr_program)).resolve().parents[2] / "xsr"
-    return os.environ.get("XSR") or (str(launcher) if launcher.is_file() else "xsr")
+    return os.environ.get("XSR") or (str(launcher) if launcher.is_file() else shutil.which("xsr") or "xsr")
 
 
 def run_xsr(*arguments: str) -> Json:
@@ -93,7 +93,7 @@ class XsrSwitch(Switch):
     def path(self, suffix: str) -> Path:
         """The switch's file (.json) or its log (.txt), while the network runs."""
         assert self.directory is not None, f"{self.name} has not been started"
-        return self.directory / (self.name + suffix)
+        return self.directory / f"{self.name}{suffix}"
 
     def start(self, controllers: object) -> None:
         """Starts the network once the last of its switches is asked to. Later, restarts this one alone."""

@@ -1,0 +1,119 @@
+namespace Switch.LiveTests.Packages;
+
+/// <summary>These need the output of <c>scripts/package</c>, so only <c>scripts/test-packages</c> runs them.</summary>
+public class PackageTests
+{
+    private const string Pinged = "3 received, 0% packet loss";
+    private static readonly string Packages = Repository.File("artifacts/packages");
+
+    [Fact(Explicit = true)]
+    public void The_deb_installs_and_runs_the_demo_mininet_and_the_dissector()
+    {
+        string output = WithDebInstalled("""
+            xsr demo
+            /usr/bin/mn --custom /usr/share/xsr/mininet/xsr.py --switch xsr --controller none --topo clos,2,2,3 --test pingall
+            tshark -G protocols | cut -f 3 | grep -x xsr | sed 's/^/dissector: /'
+            dpkg --remove xsr
+            test ! -e /usr/bin/xsr
+            """);
+        Assert.All([Pinged, "0% dropped (2/2 received)", "dissector: xsr"], text => Assert.Contains(text, output));
+    }
+
+    [Fact(Explicit = true)]
+    public void The_unit_is_valid_and_hardened_and_its_user_and_capabilities_are_enough()
+    {
+        // There is no systemd to ask, so setpriv gives the command what the unit would.
+        string output = WithDebInstalled("""
+            unit=/lib/systemd/system/xsr@.service
+            systemd-analyze verify xsr@r11.service 2>&1 | grep xsr && exit 1
+            systemd-analyze security --offline=true --threshold=30 $unit | tail -n 1
+            setting() { sed -n "s/^$1=//p" $unit | sed 's/%i/r11/g; s/ $XSR_FLAGS//'; }
+            caps=-all$(setting AmbientCapabilities | tr A-Z a-z | sed 's/ *cap_/,+/g')
+            service="setpriv --reuid=$(setting User) --regid=xsr --clear-groups --no-new-privs --bounding-set=$caps --inh-caps=$caps --ambient-caps=$caps"
+
+            install -m 640 /usr/share/xsr/config/r11.json /etc/xsr
+            install -d -o xsr /run/xsr
+            ip link add name r11-eth0 up type veth peer name r11-eth1
+            ip link set dev r11-eth1 up
+            mkfifo log
+            $service $(setting ExecStart) 2>log &
+            exec 3<log
+            sed '/forwarding on/q' <&3
+            $service $(setting ExecReload)
+            xsr status r11
+            kill $!
+            wait $!
+            """);
+        Assert.Matches(@"r11-eth0 +core +up +xdp", output);
+        Assert.Contains("R11: reloaded", output);
+    }
+
+    [Fact(Explicit = true)]
+    public void The_binary_keeps_a_vector_kernel_and_refuses_a_cpu_without_it()
+    {
+        Assert.Matches("with the vector(256|512)", Run($"'{Packages}/xsr' bench --seconds 0.01"));
+        Assert.Contains("vector256", Run($"qemu-x86_64 -cpu Haswell '{Packages}/xsr' bench --seconds 0.01"));
+        Assert.Contains("CPU is missing one or more of the following instruction sets", Run($"! qemu-x86_64 -cpu Nehalem '{Packages}/xsr' --version"));
+    }
+
+    [Fact(Explicit = true)]
+    public void The_tool_installs_and_runs_the_demo()
+    {
+        Needs.Namespaces();
+        Assert.Contains(Pinged, Run($"""
+            echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
+            NUGET_PACKAGES=$PWD/cache dotnet tool install XsrSwitch --tool-path tools
+            tools/xsr demo
+            """));
+    }
+
+    [Fact(Explicit = true)]
+    public void The_libraries_build_the_manuals_example_and_have_xml_docs()
+    {
+        string example = File.ReadAllText(Repository.File("docs/libraries.md")).Split("```csharp")[1].Split("```")[0];
+        using var scratch = new Scratch();
+        string output = Run($"""
+            echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
+            export NUGET_PACKAGES=$PWD/cache
+            dotnet new console --name app --no-restore
+            dotnet add app package XsrSwitch.Control
+            cp '{scratch.Write("Program.cs", example)}' app
+            dotnet run --project app --disable-build-servers
+            ls cache/*/*/lib/*/
+            """);
+        Assert.Matches(@"leaf1 sends it to port \d", output);
+        Assert.All(["Wire", "Dataplane", "Control"], name => Assert.Contains($"Switch.{name}.xml", output));
+    }
+
+    [Fact(Explicit = true)]
+    public void A_fresh_clone_runs_the_demo_from_a_path_with_a_space()
+    {
+        Needs.Namespaces();
+        Assert.Contains(Pinged, Run($"git clone --quiet 'file://{Repository.Root}' 'a clone'; cd 'a clone'; ./xsr demo; test -z \"$(git status --porcelain)\""));
+    }
+
+    // The package goes into overlays that only this script sees, so the machine stays as it was.
+    private static string WithDebInstalled(string script)
+    {
+        Needs.Root();
+        return Run(
+            $"""
+            mount -t tmpfs none "$PWD"
+            cd "$PWD"
+            for directory in /etc /usr /var; do
+                mkdir -p upper$directory work$directory
+                mount -t overlay overlay -o lowerdir=$directory,upperdir=$PWD/upper$directory,workdir=$PWD/work$directory $directory
+            done
+            dpkg --install '{Packages}'/xsr_*_amd64.deb
+            {script}
+            """,
+            Repository.File("scripts/isolated"));
+    }
+
+    private static string Run(string script, params string[] wrapper)
+    {
+        using var scratch = new Scratch();
+        using var shell = new ChildProcess([.. wrapper, "env", $"--chdir={scratch.Root}", "bash", "-ec", script]);
+        return shell.Finish(TimeSpan.FromMinutes(15));
+    }
+}
