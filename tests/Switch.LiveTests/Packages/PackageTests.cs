@@ -25,8 +25,9 @@ public class PackageTests
         // There is no systemd to ask, so setpriv gives the command what the unit would.
         string output = WithDebInstalled("""
             unit=/lib/systemd/system/xsr@.service
-            systemd-analyze verify xsr@r11.service 2>&1 | grep xsr && exit 1
-            systemd-analyze security --offline=true --threshold=30 $unit | tail -n 1
+            remarks=$(systemd-analyze verify xsr@r11.service 2>&1)
+            if grep xsr <<<"$remarks"; then exit 1; fi
+            systemd-analyze security --offline=true --threshold=30 $unit
             setting() { sed -n "s/^$1=//p" $unit | sed 's/%i/r11/g; s/ $XSR_FLAGS//'; }
             caps=-all$(setting AmbientCapabilities | tr A-Z a-z | sed 's/ *cap_/,+/g')
             service="setpriv --reuid=$(setting User) --regid=xsr --clear-groups --no-new-privs --bounding-set=$caps --inh-caps=$caps --ambient-caps=$caps"
@@ -53,7 +54,7 @@ public class PackageTests
     {
         Assert.Matches("with the vector(256|512)", Run($"'{Packages}/xsr' bench --seconds 0.01"));
         Assert.Contains("vector256", Run($"qemu-x86_64 -cpu Haswell '{Packages}/xsr' bench --seconds 0.01"));
-        Assert.Contains("CPU is missing one or more of the following instruction sets", Run($"! qemu-x86_64 -cpu Nehalem '{Packages}/xsr' --version"));
+        Assert.Contains("The required instruction sets are not supported by the current CPU", Run($"! qemu-x86_64 -cpu Nehalem '{Packages}/xsr' --version"));
     }
 
     [Fact(Explicit = true)]
