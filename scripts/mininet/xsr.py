@@ -79,6 +79,7 @@ class XsrSwitch(Switch):
         if is_yes(optimize):
             self.settings["optimize"] = True
         self.directory: Optional[Path] = None
+        self.network: set["XsrSwitch"] = set()
         self.daemon: Optional["subprocess.Popen[bytes]"] = None
         self.wanted = False
         XsrSwitch.unstarted.append(self)
@@ -130,7 +131,9 @@ class XsrSwitch(Switch):
         if self in XsrSwitch.unstarted:
             XsrSwitch.unstarted.remove(self)
         if self.directory is not None:
-            shutil.rmtree(self.directory, ignore_errors=True)
+            self.network.discard(self)
+            if not self.network:
+                shutil.rmtree(self.directory, ignore_errors=True)
         super().terminate()
 
 
@@ -162,8 +165,9 @@ def describe_network(switches: Sequence[XsrSwitch]) -> Json:
 
 def compile_network(switches: Sequence[XsrSwitch]) -> None:
     directory = Path(tempfile.mkdtemp(prefix="xsr-mininet-"))
+    network = set(switches)
     for switch in switches:
-        switch.directory = directory
+        switch.directory, switch.network = directory, network
     source = directory / "topology.jsonc"
     source.write_text(json.dumps(describe_network(switches), indent=2))
     try:

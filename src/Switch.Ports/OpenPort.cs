@@ -1,5 +1,6 @@
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Linux;
+using Switch.Ports.Packet;
 
 namespace Switch.Ports;
 
@@ -20,11 +21,14 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>One for each worker.</summary>
     public abstract IReadOnlyList<IChannel> Channels { get; }
 
+    /// <summary>A packet socket that is bound to the interface. Every back end has one.</summary>
+    protected abstract int BoundSocket { get; }
+
     /// <summary>The frames that the kernel has dropped on their way in, since the port was opened.</summary>
     public abstract long ReadKernelDrops();
 
     /// <summary>False if the interface has changed so that it must be opened again.</summary>
-    public virtual bool Suits(Link now) => now.Index == link.Index && now.Queues == link.Queues;
+    public virtual bool Suits(Link now) => now.Index == link.Index && now.Queues == link.Queues && PacketSocket.IsBound(BoundSocket);
 
     public void Dispose() => resources.Dispose();
 }

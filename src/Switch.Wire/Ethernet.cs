@@ -10,6 +10,7 @@ internal static class Ethernet
     public const int TypeOffset = 12;
     public const int HeaderLength = 14;
     public const int TagLength = 4;
+    public const int LongestHeader = HeaderLength + (2 * TagLength);
     public const int MinimumLength = 60;
 
     public const ushort Ipv4 = 0x0800;
@@ -38,7 +39,7 @@ internal static class Ethernet
         for (payloadOffset = HeaderLength; payloadOffset <= frame.Length; payloadOffset += TagLength)
         {
             type = BinaryPrimitives.ReadUInt16BigEndian(frame[(payloadOffset - 2)..]);
-            if (type is not (CustomerTag or ServiceTag) || payloadOffset == HeaderLength + (2 * TagLength))
+            if (type is not (CustomerTag or ServiceTag) || payloadOffset == LongestHeader)
                 return true;
         }
 

@@ -178,6 +178,8 @@ def switch_restarts():
         assert net["h1"].pexec("ping -c 1 -W 0.2 10.0.0.3")[2] != 0
         net["s2"].start([])
         check(net["h1"], "ping -c 1 -W 10 10.0.0.3")
+        net.delSwitch(net["s3"])
+        run_xsr("reload", "s1", "--json")
 
 
 def no_daemon_outlives_mininet():

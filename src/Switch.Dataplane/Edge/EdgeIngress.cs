@@ -57,9 +57,8 @@ internal sealed class EdgeIngress(Pipeline pipeline)
         if (Edge.PeerAt(place.Site) is not { } peer || peer.IndexOf(place.Port) is not (>= 0 and int to))
             return false;
 
-        EdgePath? pin = Edge.Pin(ingress.Id, place);
-        if ((pin ?? Edge.Followed.Find(ingress.Id, place, Edge.Epoch, pipeline.Now)) is { } chosen && Edge.Monitor.Use(chosen, pipeline.Now))
-            Wrap(frame, ingress, OuterAddress.Of(place) | (pin is null ? 0 : OuterAddress.Pinned), LabelKind.Unicast, chosen.Route(0, 0, []));
+        if (Edge.Chosen(ingress.Id, place, pipeline.Now, out bool pinned) is { } chosen && Edge.Monitor.Use(chosen, pipeline.Now))
+            Wrap(frame, ingress, OuterAddress.Of(place) | (pinned ? OuterAddress.Pinned : 0), LabelKind.Unicast, chosen.Route(0, 0, []));
         else
             SendToPeer(frame, ingress, peer, to, OuterAddress.Of(place));
         return true;

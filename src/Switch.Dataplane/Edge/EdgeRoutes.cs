@@ -11,6 +11,7 @@ internal sealed class EdgeRoutes
     private const int DefaultMaxHosts = 16384;
     private const int DefaultAgeSeconds = 300;
 
+    private readonly Dictionary<int, string> _interfaces;
     private readonly Dictionary<int, Peer> _peers;
     private readonly Dictionary<(int, SitePort), EdgePath> _pins;
     private readonly Dictionary<UInt128, GroupConfig> _groups;
@@ -22,6 +23,7 @@ internal sealed class EdgeRoutes
         Epoch = Config.Epoch ?? 0;
         Carrier = Config.Carrier ?? Carrier.Ethernet;
         AccessPorts = config.AccessPorts();
+        _interfaces = config.Ports.ToDictionary(port => port.Id, port => port.Interface);
         Peers = [.. Config.Peers.Select(peer => new Peer(peer, AccessPorts[0]))];
         _peers = Peers.ToDictionary(peer => peer.Config.Site);
         _pins = Config.Pins.ToDictionary(pin => (pin.Port, pin.To), pin => new EdgePath(_peers[pin.To.Site], new PathConfig([pin.Route]), pin.Port));
@@ -29,7 +31,9 @@ internal sealed class EdgeRoutes
 
         // What was learnt holds only while each site and port number still names the same place.
         (int capacity, int age) = (Config.MaxHosts ?? DefaultMaxHosts, Config.AgeSeconds ?? DefaultAgeSeconds);
-        bool samePlaces = previous?.Site == Site && Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || Agree(old.Config, peer.Config));
+        bool samePlaces = previous?.Site == Site
+            && AccessPorts.All(id => previous._interfaces.GetValueOrDefault(id, _interfaces[id]) == _interfaces[id])
+            && Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || Agree(old.Config, peer.Config));
         Hosts = samePlaces && previous!.Hosts.Capacity == capacity && previous.Hosts.AgeSeconds == age ? previous.Hosts : new HostTable(capacity, age);
         if (samePlaces)
             Inherit(previous!);
@@ -59,6 +63,14 @@ internal sealed class EdgeRoutes
 
     public EdgePath? Pin(int port, SitePort far) => _pins.Count > 0 && _pins.TryGetValue((port, far), out EdgePath? pin) ? pin : null;
 
+    /// <summary>The path that replaces the peer's between two ports: a pin of our own, or else one of the peer's to follow back.</summary>
+    public EdgePath? Chosen(int port, SitePort far, long now, out bool own)
+    {
+        EdgePath? pin = Pin(port, far);
+        own = pin is not null;
+        return pin ?? Followed.Find(port, far, Epoch, now);
+    }
+
     /// <summary>The declared group that a frame is addressed to. Several share each MAC address, so the IP address decides.</summary>
     public GroupConfig? GroupOf(ReadOnlySpan<byte> frame)
     {
@@ -82,6 +94,7 @@ internal sealed class EdgeRoutes
         if (Peers.All(peer => previous.PeerAt(peer.Config.Site) is not { } old || old.Config.Paths[0].To[0].SequenceEqual(peer.Config.Paths[0].To[0])))
             Followed.Inherit(previous.Followed, this);
         IEnumerable<(EdgePath, EdgePath?)> paths = Peers
+            .Where(peer => peer.Paths.Length > 1)
             .SelectMany(peer => peer.Paths.Select((path, i) => (path, previous.PeerAt(peer.Config.Site)?.Paths.ElementAtOrDefault(i))))
             .Concat(_pins.Select(pin => (pin.Value, previous._pins.GetValueOrDefault(pin.Key))));
         foreach ((EdgePath path, EdgePath? old) in paths)

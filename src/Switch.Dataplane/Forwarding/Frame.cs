@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Switch.Dataplane.Offloads;
+using Switch.Wire;
 
 namespace Switch.Dataplane.Forwarding;
 
@@ -11,7 +12,7 @@ namespace Switch.Dataplane.Forwarding;
 internal readonly struct Frame(nint address, int length, OffloadRequest offload = default)
 {
     /// <summary>The longest frame: the highest MTU, an Ethernet header and two VLAN tags.</summary>
-    public const int MaxLength = 65535 + 22;
+    public const int MaxLength = ushort.MaxValue + Ethernet.LongestHeader;
 
     public nint Address { get; } = address;
 

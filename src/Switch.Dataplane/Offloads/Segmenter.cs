@@ -6,6 +6,8 @@ namespace Switch.Dataplane.Offloads;
 /// <summary>Cuts a TSO or GSO frame into the frames that a network card would send: TCP or UDP, IPv4 or IPv6, plain or in a tunnel.</summary>
 internal ref struct Segmenter
 {
+    // More than TCP's smallest segments make of 64 kB. Without a limit, one frame could hold up a worker for a tenth of a second.
+    private const int MostSegments = 2048;
     private const int TcpHeaderLength = 20;
     private const int TcpFlagsOffset = 13;
     private const byte FinAndPush = 0x09;
@@ -37,7 +39,7 @@ internal ref struct Segmenter
             OffloadRequest.TcpChecksumOffset when start + TcpHeaderLength <= frame.Length && 4 * (frame[start + 12] >> 4) is >= TcpHeaderLength and int tcp => tcp,
             _ => frame.Length,
         };
-        if (start + length >= frame.Length || !IpPacket.TryFind(frame, out IpPacket outer))
+        if (start + length >= frame.Length || frame.Length - start > MostSegments * request.SegmentSize || !IpPacket.TryFind(frame, out IpPacket outer))
             return false;
         IpPacket inner = outer;
         if (outer.Transport != start && !TryFindInner(frame, outer, start, out inner))

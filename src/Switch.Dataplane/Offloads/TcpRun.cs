@@ -13,7 +13,7 @@ namespace Switch.Dataplane.Offloads;
 /// <param name="HeaderLength">Where each frame's payload starts.</param>
 internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
 {
-    public const int LongestHeader = Ethernet.HeaderLength + (2 * Ethernet.TagLength) + IpPacket.V6HeaderLength + 60;
+    public const int LongestHeader = Ethernet.LongestHeader + IpPacket.V6HeaderLength + 60;
 
     private const int LongestRun = 65_000;
     private const int FlagsOffset = 13;

@@ -148,7 +148,10 @@ internal sealed class PathMonitor
     {
         PathHealth health = path.Health;
         bool settled = health is { Unanswered: 0, IsDead: false };
-        if (!health.Used && ((settled && !health.IsWitness) || now - health.LastUsed > IdleAfter))
+
+        // A dead path that answers again is seen through its hold-down, however sparse the traffic.
+        long linger = IdleAfter + (health is { IsDead: true, SteadySince: < long.MaxValue } ? health.HoldDown : 0);
+        if (!health.Used && ((settled && !health.IsWitness) || now - health.LastUsed > linger))
         {
             _watched.Remove(health.Id);
             return;

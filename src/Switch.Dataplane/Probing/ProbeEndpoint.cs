@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Text;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
@@ -8,8 +7,8 @@ using Switch.Wire;
 
 namespace Switch.Dataplane.Probing;
 
-/// <summary>An answer to an operator's probe.</summary>
-internal sealed record ProbeAnswer(ulong Token, ProbeType Type, string Switch, int Ingress, int Egress);
+/// <summary>Is given the answers to operators' probes, on the forwarding thread. It returns false if nobody waits for one.</summary>
+internal delegate bool ProbeListener(in Probe answer);
 
 /// <summary>One pipeline's end of probing: it sends requests, answers them, and takes in answers.</summary>
 internal sealed class ProbeEndpoint(Pipeline pipeline)
@@ -28,8 +27,7 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
 
     public byte[] Name { get; set; } = [];
 
-    /// <summary>Called on the forwarding thread. It returns false if nobody waits for the answer.</summary>
-    public Func<ProbeAnswer, bool>? Listener { get; set; }
+    public ProbeListener? Listener { get; set; }
 
     public void Send(EdgePath path, ulong token) =>
         Send(pipeline.LaneOf(path.ProbePort)!, pipeline.Snapshot.Edge!.Epoch, hops: 0, path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]), token);
@@ -81,7 +79,7 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
     {
         bool awaited = (answer.Token & OperatorToken) == 0
             ? pipeline.Snapshot.Edge!.Monitor.Answered(answer.Token, pipeline.Now)
-            : Listener?.Invoke(new ProbeAnswer(answer.Token, answer.Type, Encoding.UTF8.GetString(answer.Name), answer.Ingress, answer.Egress)) == true;
+            : Listener?.Invoke(answer) == true;
         if (!awaited)
             return DropReason.StrayProbe;
         ingress.Counters.Probes++;

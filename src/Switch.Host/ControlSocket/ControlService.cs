@@ -1,7 +1,4 @@
-using System.Buffers;
-using System.IO.Pipelines;
 using System.Net.Sockets;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Input;
 using Switch.Host.Daemon;
@@ -9,24 +6,15 @@ using Switch.Ports.Linux;
 
 namespace Switch.Host.ControlSocket;
 
-/// <summary>The control socket: one line of JSON in, one out. Clients are bounded in number, size and time, and run on the thread pool.</summary>
-internal sealed class ControlService(SwitchService service, ILogger log) : BackgroundService, IHostedLifecycleService
+/// <summary>The control socket: one line of JSON in, one out.</summary>
+internal sealed class ControlService(SwitchService service, ILogger log) : RequestServer
 {
-    public const int MaxRequestBytes = 4096;
-    private const int MaxClients = 128;
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    protected override ReadOnlySpan<byte> Terminator => "\n"u8;
 
-    private readonly SemaphoreSlim _places = new(MaxClients);
-    private Socket? _listener;
-
-    /// <summary>Listens before the switch starts, so that whoever has seen "forwarding on" can connect.</summary>
-    public Task StartingAsync(CancellationToken cancellationToken)
+    protected override Socket? Listen()
     {
         if (service.Options.ControlSocket is { } chosen)
-        {
-            _listener = Listen(chosen);
-            return Task.CompletedTask;
-        }
+            return Listen(chosen);
 
         string cause = "";
         foreach (string path in SocketPaths.Candidates(service.Options.Config.Name))
@@ -34,8 +22,7 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Backg
             try
             {
                 Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-                _listener = Listen(path);
-                return Task.CompletedTask;
+                return Listen(path);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -44,38 +31,19 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Backg
         }
 
         log.NoControlSocket($"{cause}; name one with --control");
-        return Task.CompletedTask;
+        return null;
     }
 
-    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-    public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-    public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-    /// <summary>Closing the socket also removes its file.</summary>
-    public override void Dispose()
+    protected override async Task<byte[]> AnswerAsync(byte[]? request, CancellationToken stopping)
     {
-        _listener?.Dispose();
-        base.Dispose();
-    }
-
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        while (_listener is not null)
+        try
         {
-            await _places.WaitAsync(stoppingToken);
-            try
-            {
-                Socket client = await _listener.AcceptAsync(stoppingToken);
-                _ = Task.Run(() => ServeAsync(client, stoppingToken), stoppingToken);
-            }
-            catch (SocketException)
-            {
-                // Out of descriptors, most likely. That must not end the switch.
-                _places.Release();
-                await Task.Delay(100, stoppingToken);
-            }
+            byte[] line = request ?? throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
+            return await ControlHandler.AnswerAsync(ControlRequest.Parse(line), service, stopping);
+        }
+        catch (InvalidInputException error)
+        {
+            return JsonOutput.Object(json => json.WriteList("errors", error.Errors, json.WriteStringValue), indented: false);
         }
     }
 
@@ -104,52 +72,6 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Backg
                 SocketException { SocketErrorCode: SocketError.AddressNotAvailable } => "its directory does not exist",
                 _ => error.Message,
             });
-        }
-    }
-
-    private static async Task<byte[]> ReadLineAsync(PipeReader reader, CancellationToken cancellation)
-    {
-        while (true)
-        {
-            ReadResult read = await reader.ReadAsync(cancellation);
-            SequencePosition? end = read.Buffer.PositionOf((byte)'\n');
-            ReadOnlySequence<byte> line = read.Buffer.Slice(0, end ?? read.Buffer.End);
-            if (line.Length > MaxRequestBytes)
-                throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
-            if (end is not null || read.IsCompleted)
-                return line.ToArray();
-            reader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
-        }
-    }
-
-    private async Task ServeAsync(Socket client, CancellationToken stopping)
-    {
-        using var stream = new NetworkStream(client, ownsSocket: true);
-        var reader = PipeReader.Create(stream);
-        try
-        {
-            byte[] answer;
-            try
-            {
-                using var reading = new CancellationTokenSource(Patience);
-                answer = await ControlHandler.AnswerAsync(ControlRequest.Parse(await ReadLineAsync(reader, reading.Token)), service, stopping);
-            }
-            catch (InvalidInputException error)
-            {
-                answer = JsonOutput.Object(json => json.WriteList("errors", error.Errors, json.WriteStringValue), indented: false);
-            }
-
-            using var writing = new CancellationTokenSource(Patience);
-            await stream.WriteAsync(answer, writing.Token);
-        }
-        catch (Exception error) when (error is IOException or OperationCanceledException)
-        {
-            // The client left, or took too long.
-        }
-        finally
-        {
-            await reader.CompleteAsync();
-            _places.Release();
         }
     }
 }

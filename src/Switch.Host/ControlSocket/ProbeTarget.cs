@@ -33,7 +33,7 @@ internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
             ?? throw new InvalidInputException($"{snapshot.Config.Name} has no route to {ErrorList.Quote(name)}{Spelling.Suggest(name, edge.Peers.SelectMany(peer => (peer.Config.Hosts ?? []).Append(peer.Config.Name ?? "")))}");
         int to = Math.Max(0, peer.Config.Hosts?.ToList().IndexOf(name) ?? 0);
         var far = new SitePort(peer.Config.Site, peer.Config.Ports[to]);
-        if (request.Path is null && (edge.Pin(port, far) ?? edge.Followed.Find(port, far, edge.Epoch, Worker.Now)) is { Health.IsDead: false } pinned)
+        if (request.Path is null && edge.Chosen(port, far, Worker.Now, out _) is { Health.IsDead: false } pinned)
             return new ProbeTarget(port, edge.Epoch, pinned.Route(0, 0, []).ToArray());
 
         EdgePath path = request.Path is { } index

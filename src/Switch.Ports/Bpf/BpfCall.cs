@@ -8,7 +8,6 @@ internal enum BpfCommand
     CreateMap = 0,
     ReadElement = 1,
     WriteElement = 2,
-    DeleteElement = 3,
     LoadProgram = 5,
     Describe = 15,
     OpenRawTracepoint = 17,

@@ -24,10 +24,8 @@ internal enum Condition : byte
 {
     Equal = 0x10,
     Above = 0x20,
-    AtLeast = 0x30,
     AnyBit = 0x40,
     NotEqual = 0x50,
-    Below = 0xA0,
 }
 
 internal enum Width : byte

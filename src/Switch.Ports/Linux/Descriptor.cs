@@ -14,12 +14,21 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
     public static Descriptor RawSocket(int family, int protocol, string name, string? capability = null) =>
         new(Errno.Check(Libc.Socket(family, Raw | Libc.CloseOnExec, protocol), $"open {name} socket", capability));
 
-    /// <summary>A socket keeps an error, such as its link going down, and wakes every poll until it is read.</summary>
-    public static void ClearError(int socket)
+    /// <summary>Waits for input. False if the time ran out; -1 is for ever.</summary>
+    public static bool WaitAny(Span<PollEntry> waits, int milliseconds)
     {
-        const int PendingError = 4;
-        int error, length = sizeof(int);
-        Libc.GetOption(socket, SocketLevel, PendingError, &error, ref length);
+        if (Libc.Poll(waits, waits.Length, milliseconds) == 0)
+            return false;
+
+        // A socket keeps an error, such as its link going down, and wakes every poll until it is read.
+        foreach (PollEntry wait in waits)
+        {
+            int error, length = sizeof(int);
+            if (wait.HasError)
+                Libc.GetOption(wait.Descriptor, SocketLevel, 4 /* SO_ERROR */, &error, ref length);
+        }
+
+        return true;
     }
 
     public bool TrySet<T>(int level, int name, T option)

@@ -12,10 +12,10 @@ internal static class Ethtool
         return Ask(socket, name, channels) ? (int)Math.Max(1, channels[5] + channels[8]) : 1;
     }
 
-    public static bool StripsVlanTags(int socket, string name)
+    public static CardFeatures Features(int socket, string name)
     {
         Span<uint> flags = [0x25 /* ETHTOOL_GFLAGS */, 0];
-        return Ask(socket, name, flags) && (flags[1] & (1 << 8) /* ETH_FLAG_RXVLAN */) != 0;
+        return Ask(socket, name, flags) ? (CardFeatures)flags[1] : default;
     }
 
     private static unsafe bool Ask(int socket, string name, Span<uint> question)

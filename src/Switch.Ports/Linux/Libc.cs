@@ -19,6 +19,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "bind", SetLastError = true)]
     public static partial int Bind(int socket, void* address, int length);
 
+    [LibraryImport(Library, EntryPoint = "getsockname")]
+    public static partial int GetAddress(int socket, void* address, ref int length);
+
     [LibraryImport(Library, EntryPoint = "setsockopt", SetLastError = true)]
     public static partial int SetOption(int socket, int level, int name, void* value, int length);
 

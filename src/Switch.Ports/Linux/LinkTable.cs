@@ -32,16 +32,13 @@ internal sealed class LinkTable : IDisposable
             HasMaster: attributes.ContainsKey(10 /* IFLA_MASTER */),
             Kind: Netlink.Text(Netlink.Attributes(attributes.GetValueOrDefault(18 /* IFLA_LINKINFO */) ?? []).GetValueOrDefault(1 /* IFLA_INFO_KIND */)),
             Qdisc: Netlink.Text(attributes.GetValueOrDefault(6 /* IFLA_QDISC */)),
-            Queues: Ethtool.ReceiveQueues(_route.Descriptor, name));
+            Queues: Ethtool.ReceiveQueues(_route.Descriptor, name),
+            Features: Ethtool.Features(_route.Descriptor, name));
     }
 
-    /// <summary>The driver's counts of frames sent, and of frames that it failed to send.</summary>
-    public (long Sent, long Dropped)? Transmitted(string name) =>
-        Ask(name) is { } message && Netlink.Attributes(message, LinkHeaderLength).TryGetValue(23 /* IFLA_STATS64 */, out byte[]? counts)
-            ? (BitConverter.ToInt64(counts, 8), BitConverter.ToInt64(counts, 56))
-            : null;
-
-    public bool StripsVlanTags(Link link) => Ethtool.StripsVlanTags(_route.Descriptor, link.Name);
+    /// <summary>The driver's count of frames that it failed to send, or 0 if the interface is gone.</summary>
+    public long SendDrops(string name) =>
+        Ask(name) is { } message && Netlink.Attributes(message, LinkHeaderLength).TryGetValue(23 /* IFLA_STATS64 */, out byte[]? counts) ? BitConverter.ToInt64(counts, 56) : 0;
 
     /// <summary>Every interface's IP addresses by index, but for the link-local IPv6 ones that Linux makes unasked.</summary>
     public ILookup<int, IPAddress> Addresses() => _route.Ask(22 /* RTM_GETADDR */, new byte[8], dump: true)

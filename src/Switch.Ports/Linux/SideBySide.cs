@@ -9,12 +9,28 @@ internal static class SideBySide
     public static void Run<T>(IReadOnlyList<T> items, Action<T> work)
     {
         int next = -1;
-        Thread[] threads = [.. Enumerable.Range(0, Math.Min(items.Count, MostThreads)).Select(_ => new Thread(() =>
+        List<Thread> helpers = [];
+        try
+        {
+            while (helpers.Count < Math.Min(items.Count, MostThreads) - 1)
+            {
+                var helper = new Thread(Work);
+                helper.Start();
+                helpers.Add(helper);
+            }
+        }
+        catch (OutOfMemoryException)
+        {
+            // The system allows no more threads. Those that there are do it all.
+        }
+
+        Work();
+        helpers.ForEach(helper => helper.Join());
+
+        void Work()
         {
             for (int i; (i = Interlocked.Increment(ref next)) < items.Count;)
                 work(items[i]);
-        }))];
-        Array.ForEach(threads, thread => thread.Start());
-        Array.ForEach(threads, thread => thread.Join());
+        }
     }
 }

@@ -110,7 +110,7 @@ internal sealed class LiveSwitch : IDisposable
                     _ports.Reconcile();
                 Announce();
             }
-            catch (PortException error)
+            catch (Exception error) when (error is PortException or OutOfMemoryException)
             {
                 _log.WatchFailed(error.Message);
             }

@@ -10,7 +10,7 @@ internal static class PortAdvice
 {
     public static string Missing(string name) => $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
-    public static IEnumerable<string> For(PortSlot slot, ILookup<int, IPAddress> addresses, LinkTable links)
+    public static IEnumerable<string> For(PortSlot slot, ILookup<int, IPAddress> addresses)
     {
         string name = slot.Config.Interface;
         if (slot.Link is not { } link)
@@ -38,9 +38,11 @@ internal static class PortAdvice
             yield return $"it has the IP address {address}, so the kernel competes for its frames: ip address flush dev {name}";
         if (slot.Config.Role == PortRole.Access && port.Backend != Backend.Packet)
             yield return "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: use packet, or run 'ethtool -K IF tx off' on the host";
+        if (link.Features.HasFlag(CardFeatures.LargeReceive))
+            yield return $"the card merges frames in a way that cannot be undone: ethtool -K {name} lro off";
         if (port is XdpPort && link.IsShaped)
             yield return $"xdp bypasses the {link.Qdisc} queueing discipline: use packet to keep it";
-        if (port is XdpPort && !link.IsVeth && links.StripsVlanTags(link))
+        if (port is XdpPort && link.StripsVlanTags)
             yield return $"xdp loses the VLAN tags that the card strips: ethtool -K {name} rxvlan off";
     }
 }

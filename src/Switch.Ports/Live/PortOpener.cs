@@ -22,9 +22,9 @@ internal sealed class PortOpener
         _offload = offload;
     }
 
-    public static Opening[] Open(IReadOnlyList<(PortRequest Request, Backend Backend)> ports, LinkTable links, bool offload)
+    public static Opening[] Open(IReadOnlyList<(PortRequest Request, Backend Backend)> ports, bool offload)
     {
-        string?[] whyNotXdp = [.. ports.Select(port => port.Backend == Backend.Auto ? WhyNotXdp(port.Request, links) : null)];
+        string?[] whyNotXdp = [.. ports.Select(port => port.Backend == Backend.Auto ? WhyNotXdp(port.Request) : null)];
         PortRequest[] onXdp = [.. ports.Where((port, i) => port.Backend is Backend.Xdp or Backend.Auto && whyNotXdp[i] is null).Select(port => port.Request)];
         var opener = new PortOpener(onXdp, ports[0].Request.Workers, offload);
         var openings = new Opening[ports.Count];
@@ -36,12 +36,12 @@ internal sealed class PortOpener
 
     public static void Close(IReadOnlyList<OpenPort> ports) => SideBySide.Run(ports, port => port.Dispose());
 
-    private static string? WhyNotXdp(PortRequest request, LinkTable links) => request switch
+    private static string? WhyNotXdp(PortRequest request) => request switch
     {
         { IsAccess: true } => "only packet is told of hosts' offloads",
         { Link: var link } when XdpSocket.PartsOf(link) > 1 => $"frames of MTU {link.Mtu} do not fit one XDP buffer",
         { Link.IsShaped: true } => $"xdp would bypass the {request.Link.Qdisc} queueing discipline",
-        { Link.IsVeth: false } when links.StripsVlanTags(request.Link) => $"xdp would lose VLAN tags, until 'ethtool -K {request.Link.Name} rxvlan off'",
+        { Link.StripsVlanTags: true } => $"xdp would lose VLAN tags, until 'ethtool -K {request.Link.Name} rxvlan off'",
         _ => null,
     };
 

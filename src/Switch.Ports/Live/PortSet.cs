@@ -1,4 +1,3 @@
-using System.Net;
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
@@ -15,11 +14,11 @@ internal sealed class PortSet : IDisposable
     private readonly Worker[] _workers;
     private readonly Backend? _backend;
     private readonly KernelOffload? _offload;
-    private readonly ILogger _log;
+    private readonly PortReporter _reporter;
 
     public PortSet(Snapshot snapshot, Worker[] workers, LiveOptions options, ILogger log)
     {
-        (Snapshot, _workers, _backend, _log) = (snapshot, workers, options.Backend, log);
+        (Snapshot, _workers, _backend, _reporter) = (snapshot, workers, options.Backend, new PortReporter(log));
         _offload = options.Offload ? new KernelOffload(_links) : null;
         Slots = [.. snapshot.Config.Ports.Select(port => new PortSlot(port, workers.Length))];
     }
@@ -35,43 +34,38 @@ internal sealed class PortSet : IDisposable
     {
         Refresh(Slots);
         if (Slots.All(slot => slot.Link is null))
-            throw new PortException(Slots.Length == 1 ? PortAdvice.Missing(Slots[0].Config.Interface) : PortAdvice.Missing(string.Join(", ", Slots.Take(8).Select(slot => slot.Config.Interface))));
-        if (Open(Slots, Snapshot.Config).FirstOrDefault(failure => failure.Error.Errno != Errno.NetworkDown) is ({ } slot, { } error))
-            throw new PortException($"port {slot.Config.Id} ({slot.Config.Interface}): {error.Message}");
+            throw new PortException(PortAdvice.Missing(string.Join(", ", Slots.Take(8).Select(slot => slot.Config.Interface))));
+        if (Open(Slots, Snapshot.Config).Values.FirstOrDefault() is { } failure)
+            throw new PortException(failure);
         Publish();
-        Report();
+        _reporter.Advise(Slots, _links.Addresses());
     }
 
-    /// <summary>Follows the interfaces.</summary>
-    public void Reconcile()
+    /// <summary>Follows the interfaces. Returns the ports that would not open, and why.</summary>
+    public Dictionary<PortSlot, string> Reconcile()
     {
         Collect();
         bool changed = Refresh(Slots);
         Close([.. Slots.Where(slot => slot.Port is { } port && (slot.Link is null || !port.Suits(slot.Link) || slot.OpenedAs != (BackendOf(slot, Snapshot.Config), slot.Config.Role)))]);
-        changed |= Slots.Any(CanOpen);
-        Open(Slots, Snapshot.Config);
+        changed |= Slots.Any(slot => slot.CanOpen);
+        Dictionary<PortSlot, string> failures = Open(Slots, Snapshot.Config);
         if (changed)
             Publish();
         else
             UpdateOffload();
-        Report();
+        _reporter.Advise(Slots, _links.Addresses());
+        return failures;
     }
 
-    /// <summary>Moves to a new configuration. New ports are opened first, so the swap is one step; ports that stay are not touched.</summary>
+    /// <summary>Moves to a new configuration. Ports that stay are not touched.</summary>
+    /// <exception cref="InvalidInputException">A new or changed port would not open, and the old configuration is back.</exception>
     public void Reload(Snapshot next)
     {
-        Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
-        PortSlot[] slots = [.. next.Config.Ports.Select(port => old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length))];
-        foreach ((PortSlot slot, PortConfig port) in slots.Zip(next.Config.Ports))
-            (slot.Config, slot.FailedOn) = (port, null);
-        Refresh(slots);
-        Open(slots, next.Config);
-
-        PortSlot[] removed = [.. Slots.Except(slots).Where(slot => slot.Port is not null)];
-        (Snapshot, Slots) = (next, slots);
-        Publish();
-        PortOpener.Close([.. removed.Select(slot => slot.Abandon())]);
-        Reconcile();
+        Snapshot previous = Snapshot;
+        if (Apply(next, excused: [.. Slots.Where(slot => slot.Port is null)]) is not [_, ..] errors)
+            return;
+        Apply(previous, excused: null);
+        throw new InvalidInputException(errors);
     }
 
     /// <summary>Brings the counters that the kernel keeps up to date.</summary>
@@ -89,12 +83,35 @@ internal sealed class PortSet : IDisposable
     public void Dispose()
     {
         Collect();
-        PortOpener.Close([.. Slots.Where(slot => slot.Port is not null).Select(slot => slot.Abandon())]);
+        Discard(Slots);
         _offload?.Dispose();
         _links.Dispose();
     }
 
-    private static bool CanOpen(PortSlot slot) => slot is { Port: null, Link: not null } && slot.Link != slot.FailedOn;
+    // New ports are opened first, so that the swap is one step, and is not made if one fails. With no list, all failures are excused.
+    private string[] Apply(Snapshot next, PortSlot[]? excused)
+    {
+        Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
+        PortSlot[] slots = [.. next.Config.Ports.Select(port => old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length))];
+        PortSlot[] added = [.. slots.Except(Slots)], removed = [.. Slots.Except(slots)];
+        Refresh(added);
+        if (Errors(Open(slots, next.Config, only: added)) is [_, ..] errors)
+        {
+            Discard(added);
+            return errors;
+        }
+
+        foreach ((PortSlot slot, PortConfig port) in slots.Zip(next.Config.Ports))
+            slot.Reconfigure(port);
+        (Snapshot, Slots) = (next, slots);
+        Publish();
+        Discard(removed);
+        return Errors(Reconcile());
+
+        string[] Errors(Dictionary<PortSlot, string> failures) => [.. failures.Where(failure => excused?.Contains(failure.Key) == false).Select(failure => failure.Value)];
+    }
+
+    private static void Discard(PortSlot[] slots) => PortOpener.Close([.. slots.Where(slot => slot.Port is not null).Select(slot => slot.Abandon())]);
 
     private Backend BackendOf(PortSlot slot, SwitchConfig config) => slot.Config.Backend ?? _backend ?? config.Backend ?? Backend.Auto;
 
@@ -111,28 +128,30 @@ internal sealed class PortSet : IDisposable
         return changed;
     }
 
-    private List<(PortSlot Slot, PortException Error)> Open(PortSlot[] slots, SwitchConfig config)
+    // Returns the failures, but not those of interfaces that are merely down.
+    private Dictionary<PortSlot, string> Open(PortSlot[] slots, SwitchConfig config, PortSlot[]? only = null)
     {
         SpillBuffer[] spills = [.. _workers.Select(worker => worker.Spill)];
-        (int Index, PortSlot Slot)[] closed = [.. slots.Index().Where(entry => CanOpen(entry.Item))];
-        List<(PortSlot, PortException)> failures = [];
+        (int Index, PortSlot Slot)[] closed = [.. slots.Index().Where(entry => entry.Item.CanOpen && only?.Contains(entry.Item) != false)];
+        Dictionary<PortSlot, string> failures = [];
         if (closed.Length == 0)
             return failures;
 
         (PortRequest, Backend)[] requests = [.. closed.Select(entry =>
             (new PortRequest(entry.Slot.Link!, entry.Slot.Config.Role == PortRole.Access, entry.Index, spills), BackendOf(entry.Slot, config)))];
-        foreach ((PortSlot slot, Opening opening) in closed.Select(entry => entry.Slot).Zip(PortOpener.Open(requests, _links, _offload is not null)))
+        foreach ((PortSlot slot, Opening opening) in closed.Select(entry => entry.Slot).Zip(PortOpener.Open(requests, _offload is not null)))
         {
             slot.Note = opening.Error?.Message ?? opening.Note;
             if (opening.Port is { } port)
             {
                 slot.Adopt(port, BackendOf(slot, config));
-                Tell(slot, $"{Keyword.Of(port.Backend)} ({port.Mode}){(opening.Note is null ? "" : $", chosen by auto: {opening.Note}")}");
+                _reporter.Opened(slot, port);
             }
             else
             {
-                slot.FailedOn = slot.Link;
-                failures.Add((slot, opening.Error!));
+                slot.NoteFailure();
+                if (opening.Error!.Errno != Errno.NetworkDown)
+                    failures[slot] = $"port {slot.Config.Id} ({slot.Config.Interface}): {slot.Note}";
             }
         }
 
@@ -160,22 +179,6 @@ internal sealed class PortSet : IDisposable
         OffloadState?[] before = [.. Slots.Select(slot => slot.Offload)];
         _offload?.Update(Snapshot.Forwarder, Slots);
         foreach (PortSlot slot in Slots.Where((slot, i) => slot.Offload != before[i]))
-            Tell(slot, slot.Offload!.Reason is { } reason ? $"{(slot.Offload.Receives ? "sends from" : "stays in")} userspace: {reason}" : "offloaded to the kernel");
+            _reporter.OffloadChanged(slot);
     }
-
-    private void Report()
-    {
-        ILookup<int, IPAddress> addresses = _links.Addresses();
-        foreach (PortSlot slot in Slots)
-        {
-            HashSet<string> warnings = [.. PortAdvice.For(slot, addresses, _links)];
-            foreach (string advice in warnings.Except(slot.Warnings))
-                _log.PortWarning(slot.Config.Id, slot.Config.Interface, advice);
-            if (warnings.Count == 0 && slot.Warnings.Count > 0)
-                Tell(slot, "up, and in order");
-            slot.Warnings = warnings;
-        }
-    }
-
-    private void Tell(PortSlot slot, string news) => _log.PortNews(slot.Config.Id, slot.Config.Interface, news);
 }

@@ -15,9 +15,10 @@ internal readonly record struct PortRates(double ReceivedFrames, double Received
 internal sealed class PortSlot(PortConfig config, int workers)
 {
     private long _kernelDrops;
+    private (Link? Link, long Time, long Pause) _failure;
     private (long Time, PortCounters Counters) _sample = (Worker.Now, new PortCounters());
 
-    public PortConfig Config { get; set; } = config;
+    public PortConfig Config { get; private set; } = config;
 
     /// <summary>Null while the interface is missing.</summary>
     public Link? Link { get; set; }
@@ -30,8 +31,8 @@ internal sealed class PortSlot(PortConfig config, int workers)
     /// <summary>Why the port is not open, or why <c>auto</c> chose what it did.</summary>
     public string? Note { get; set; }
 
-    /// <summary>The interface as it was when opening it last failed. It is not tried again until that changes.</summary>
-    public Link? FailedOn { get; set; }
+    /// <summary>Closed, and worth trying: the interface has changed since the last failure, or that was a while ago.</summary>
+    public bool CanOpen => Port is null && Link is not null && (Link != _failure.Link || Worker.Now >= _failure.Time + _failure.Pause);
 
     /// <summary>Null without <c>--offload</c>.</summary>
     public OffloadState? Offload { get; set; }
@@ -62,7 +63,11 @@ internal sealed class PortSlot(PortConfig config, int workers)
         _sample = (now, total);
     }
 
-    public void Adopt(OpenPort port, Backend asked) => (Port, OpenedAs, FailedOn, _kernelDrops) = (port, (asked, Config.Role), null, 0);
+    public void Adopt(OpenPort port, Backend asked) => (Port, OpenedAs, _failure, _kernelDrops) = (port, (asked, Config.Role), default, 0);
+
+    public void NoteFailure() => _failure = (Link, Worker.Now, Math.Clamp(2 * _failure.Pause, 1000, 30_000));
+
+    public void Reconfigure(PortConfig config) => (Config, _failure) = (config, default);
 
     /// <summary>Hands the port back, for the caller to dispose once the workers have let go of it.</summary>
     public OpenPort Abandon()

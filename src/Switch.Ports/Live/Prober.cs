@@ -1,10 +1,15 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Text;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Probing;
+using Switch.Wire;
 
 namespace Switch.Ports.Live;
+
+/// <summary>A switch's answer to an operator's probe.</summary>
+internal sealed record ProbeAnswer(ProbeType Type, string Switch, int Ingress, int Egress);
 
 /// <summary>What became of an operator's probe: an answer, a drop in this switch, or silence.</summary>
 internal sealed record ProbeOutcome(ProbeAnswer? Answer, TimeSpan RoundTrip, DropReason Drop);
@@ -19,10 +24,7 @@ internal sealed class Prober
     {
         _sender = workers[0];
         foreach (Worker worker in workers)
-        {
-            worker.Invoke(pipeline => pipeline.Probes.Listener = answer =>
-                _waiting.TryGetValue(answer.Token, out TaskCompletionSource<(ProbeAnswer, long)>? waiter) && waiter.TrySetResult((answer, Stopwatch.GetTimestamp())));
-        }
+            worker.Invoke(pipeline => pipeline.Probes.Listener = Take);
     }
 
     /// <param name="port">The access port whose host the probe stands in for.</param>
@@ -54,4 +56,8 @@ internal sealed class Prober
             _waiting.TryRemove(token, out _);
         }
     }
+
+    private bool Take(in Probe answer) =>
+        _waiting.TryGetValue(answer.Token, out TaskCompletionSource<(ProbeAnswer, long)>? waiter)
+        && waiter.TrySetResult((new ProbeAnswer(answer.Type, Encoding.UTF8.GetString(answer.Name), answer.Ingress, answer.Egress), Stopwatch.GetTimestamp()));
 }

@@ -91,6 +91,8 @@ internal sealed class Worker : IDisposable
         while (!_stopping)
         {
             long ticks = Stopwatch.GetTimestamp();
+            if (ticks / TicksPerMillisecond != _pipeline.Now)
+                RetrySends();
             _pipeline.Now = ticks / TicksPerMillisecond;
             int frames = 0;
             foreach (Lane lane in _receiving)
@@ -123,20 +125,18 @@ internal sealed class Worker : IDisposable
     private void Sleep()
     {
         long timeout = _pipeline.NextTick is var next && next == long.MaxValue ? -1 : Math.Max(0, next - _pipeline.Now);
-        foreach (Lane lane in _sending)
-        {
-            if (ChannelOf(lane).Retry(lane.Counters) && timeout != 0)
-                timeout = RetryMilliseconds;
-        }
-
-        if (Libc.Poll(_waits, _waits.Length, (int)timeout) <= 0)
-            return;
-        if (_waits[0].Events != 0)
+        if (RetrySends() && timeout != 0)
+            timeout = RetryMilliseconds;
+        if (Descriptor.WaitAny(_waits, (int)timeout) && _waits[0].Events != 0)
             _doorbell.Clear();
-        foreach (PollEntry wait in _waits)
-        {
-            if (wait.HasError)
-                Descriptor.ClearError(wait.Descriptor);
-        }
+    }
+
+    // True while frames still wait.
+    private bool RetrySends()
+    {
+        bool waiting = false;
+        foreach (Lane lane in _sending)
+            waiting |= ChannelOf(lane).Retry(lane.Counters);
+        return waiting;
     }
 }

@@ -1,6 +1,5 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
 using Switch.Ports.Linux;
 using Switch.Ports.Live;
 using Switch.Ports.Xdp;
@@ -64,8 +63,8 @@ internal sealed class KernelOffload : IDisposable
     /// <summary>Adds what the kernel has forwarded since the last call to each port's counters.</summary>
     public void Collect()
     {
-        foreach ((int id, Enrolment enrolment) in _enrolled)
-            Collect(id, enrolment);
+        foreach (Enrolment enrolment in _enrolled.Values)
+            enrolment.Collect();
     }
 
     public void Dispose()
@@ -119,7 +118,7 @@ internal sealed class KernelOffload : IDisposable
             if (!_enrolled.TryGetValue(id, out Enrolment? enrolment))
             {
                 _maps!.Devices.Write(id, port.Link.Index);
-                _enrolled[id] = enrolment = new Enrolment(slot, port) { Counts = _maps.Counters.ReadCounters(id), DriverDrops = DriverDrops(port) ?? 0 };
+                _enrolled[id] = enrolment = new Enrolment(slot, port, _maps.Counters, _links);
             }
 
             if (enrolment.Tables != _tables)
@@ -149,37 +148,7 @@ internal sealed class KernelOffload : IDisposable
             // The interface has gone, and its program with it.
         }
 
-        Collect(id, enrolment);
+        enrolment.Collect();
         _enrolled.Remove(id);
-    }
-
-    private void Collect(int id, Enrolment enrolment)
-    {
-        long driverDrops = Math.Max(enrolment.DriverDrops, DriverDrops(enrolment.Port) ?? 0);
-        long[] counts = _maps!.Counters.ReadCounters(id);
-        long[] added = [.. counts.Zip(enrolment.Counts, (now, before) => now - before)];
-        long full = driverDrops - enrolment.DriverDrops;
-        (enrolment.Counts, enrolment.DriverDrops) = (counts, driverDrops);
-
-        PortCounters counters = enrolment.Slot.KernelCounters;
-        counters.Received += added[OffloadMaps.Received];
-        counters.ReceivedBytes += added[OffloadMaps.ReceivedBytes];
-        counters.Sent += added[OffloadMaps.Sent] - added[OffloadMaps.Refused] - full;
-        counters.SentBytes += added[OffloadMaps.SentBytes];
-        counters.Drop(DropReason.TxError, added[OffloadMaps.Refused]);
-        counters.Drop(DropReason.TxFull, full);
-    }
-
-    // Redirected frames that found the driver's ring full show only in its own count, beside those that userspace lost.
-    private long? DriverDrops(XdpPort port) =>
-        _links.Transmitted(port.Link.Name)?.Dropped - port.Channels.OfType<XdpChannel>().Sum(channel => channel.DriverDrops);
-
-    private sealed record Enrolment(PortSlot Slot, XdpPort Port)
-    {
-        public OffloadTables? Tables { get; set; }
-
-        public required long[] Counts { get; set; }
-
-        public long DriverDrops { get; set; }
     }
 }

@@ -40,6 +40,8 @@ internal sealed class PacketPort : OpenPort
 
     public override IReadOnlyList<IChannel> Channels { get; }
 
+    protected override int BoundSocket => _readers[0].Socket.Value;
+
     // Reading these counts resets them.
     public override long ReadKernelDrops() =>
         _kernelDrops += _readers.Sum(reader => (long)reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1]);

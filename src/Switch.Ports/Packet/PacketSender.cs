@@ -35,6 +35,10 @@ internal class PacketSender : IChannel
             _prefixes = GC.AllocateArray<byte>(Pipeline.BatchSize * PrefixRoom, pinned: true);
     }
 
+    public int SendingSocket => _socket.Value;
+
+    public long DriverDrops { get; private set; }
+
     public virtual IReadOnlyList<int> Descriptors => [];
 
     public virtual int Receive(Span<Frame> frames, PortCounters counters) => 0;
@@ -51,9 +55,13 @@ internal class PacketSender : IChannel
             int sent = Libc.SendMany(_socket.Value, (void*)Marshal.UnsafeAddrOfPinnedArrayElement(_messages, next), count - next, Libc.DontWait);
             ReadOnlySpan<Frame> done = frames[_firstFrames[next].._firstFrames[next += Math.Max(sent, 1)]];
             if (sent > 0)
+            {
                 counters.CountSent(done);
-            else
-                counters.Drop(SendFailure.ReasonOf(Errno.Last), done.Length);
+                continue;
+            }
+
+            counters.Drop(SendFailure.ReasonOf(Errno.Last), done.Length);
+            DriverDrops += Errno.Last == Errno.NoBuffers ? 1 : 0;
         }
     }
 

@@ -19,6 +19,14 @@ internal static class PacketSocket
         Errno.Check(socket.TryBind(new Address(Family, protocol, link.Index, 0, 0, 0)) ? 0 : -1, "bind a packet socket");
     }
 
+    /// <summary>False once the interface has been deleted or moved away, even if it is back with the same index.</summary>
+    public static unsafe bool IsBound(int socket)
+    {
+        Address address = default;
+        int length = sizeof(Address);
+        return Libc.GetAddress(socket, &address, ref length) == 0 && address.Index > 0;
+    }
+
     /// <summary>Lasts as long as the socket, so a killed process leaves nothing changed.</summary>
     public static void MakePromiscuous(Descriptor socket, Link link) =>
         socket.Set(Level, 1 /* PACKET_ADD_MEMBERSHIP */, new Membership(link.Index, 1 /* PACKET_MR_PROMISC */, 0, 0), "enter promiscuous mode");

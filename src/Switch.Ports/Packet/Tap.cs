@@ -22,14 +22,8 @@ internal sealed class Tap : IDisposable
     private IChannel Channel => _port.Channels[0];
 
     /// <summary>Waits until one of the taps has a frame. False if the time runs out.</summary>
-    public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout)
-    {
-        PollEntry[] waits = [.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))];
-        int ready = Libc.Poll(waits, waits.Length, (int)Math.Max(0, timeout.TotalMilliseconds));
-        foreach (PollEntry wait in waits.Where(wait => wait.HasError))
-            Descriptor.ClearError(wait.Descriptor);
-        return ready != 0;
-    }
+    public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout) =>
+        Descriptor.WaitAny([.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))], (int)Math.Max(0, timeout.TotalMilliseconds));
 
     public void Send(ReadOnlySpan<byte> frame) => Channel.Send([_outgoing.Copy(frame)], Counters);
 

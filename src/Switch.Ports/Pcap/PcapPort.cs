@@ -3,6 +3,7 @@ using SharpPcap;
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Linux;
+using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
 
@@ -11,7 +12,6 @@ internal sealed class PcapPort : OpenPort
 {
     // libpcap gives every ring slot the snap length and about this much more.
     private const int SlotOverhead = 128;
-    private const int Headers = 22;
 
     // libpcap's device list and filter compiler are not safe to call from several threads.
     private static readonly Lock Opening = new();
@@ -29,7 +29,7 @@ internal sealed class PcapPort : OpenPort
             throw Errno.Failure(Errno.NetworkDown, "open it with libpcap");
 
         // Hosts send TSO frames of nearly 64 kB, whatever the MTU.
-        int slot = request.IsAccess ? 65536 : Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(Link.Mtu + Headers + SlotOverhead)), 2048, 65536);
+        int slot = request.IsAccess ? 65536 : Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(Link.Mtu + Ethernet.LongestHeader + SlotOverhead)), 2048, 65536);
         _snapLength = slot - SlotOverhead;
         int reader = request.WorkerOf(0);
         LibPcapLiveDevice[] devices = [.. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources))];
@@ -43,6 +43,8 @@ internal sealed class PcapPort : OpenPort
 
     public override IReadOnlyList<IChannel> Channels { get; }
 
+    protected override int BoundSocket => _libpcap.Descriptor(_reader);
+
     public override long ReadKernelDrops()
     {
         uint drops = _libpcap.Drops(_reader);
@@ -51,7 +53,7 @@ internal sealed class PcapPort : OpenPort
         return _kernelDrops;
     }
 
-    public override bool Suits(Link now) => now.Index == Link.Index && (now.Mtu <= Link.Mtu || now.Mtu + Headers <= _snapLength);
+    public override bool Suits(Link now) => base.Suits(now) && (now.Mtu <= Link.Mtu || now.Mtu + Ethernet.LongestHeader <= _snapLength);
 
     private LibPcapLiveDevice Open(bool receives, int slot, Resources resources)
     {

@@ -40,8 +40,8 @@ internal sealed class Umem : IDisposable
     /// <summary>Held while sockets are opened, which several threads do at once.</summary>
     public Lock Opening { get; } = new();
 
-    /// <summary>A bound socket that others can share the registration of.</summary>
-    public XdpSocket? Registered { get; set; }
+    /// <summary>The bound sockets that have registered it, for others to share.</summary>
+    public List<XdpSocket> Registrations { get; } = [];
 
     /// <summary>Adds a user, which must dispose it in turn.</summary>
     public Umem Share()

@@ -10,6 +10,8 @@ internal sealed class XdpChannel(XdpSocket[] sockets, Umem umem, SpillBuffer spi
     /// <summary>The kernel's limit on the parts of one frame.</summary>
     public const int MostParts = 17;
 
+    private const int SmallestBudget = 32;
+
     private readonly XdpReceiver[] _receivers = [.. sockets.Select(socket => new XdpReceiver(socket, umem, spill))];
     private readonly XdpSocket _sender = sockets[0];
     private readonly XdpRing<XdpDescriptor> _transmit = sockets[0].Transmit;
@@ -20,7 +22,6 @@ internal sealed class XdpChannel(XdpSocket[] sockets, Umem umem, SpillBuffer spi
 
     public IReadOnlyList<int> Descriptors { get; } = [.. sockets.Select(socket => socket.Descriptor.Value)];
 
-    /// <summary>Frames that the driver dropped, which its own counters show too.</summary>
     public long DriverDrops { get; private set; }
 
     public int Receive(Span<Frame> frames, PortCounters counters)
@@ -61,16 +62,18 @@ internal sealed class XdpChannel(XdpSocket[] sockets, Umem umem, SpillBuffer spi
 
     public bool Retry(PortCounters counters)
     {
-        // In copy mode the call does the sending. It stops after its budget, and at each frame that the driver drops.
-        for (uint taken = _transmit.Consumer; taken != _queued && _transmit.NeedsWakeup;)
+        // In copy mode the call does the sending. It stops with EBUSY at each frame that the driver drops, and with
+        // EAGAIN after its budget. Before Linux 6.17 the consumer's position lags, so only those errors show progress.
+        int pending = (int)(_queued - _transmit.Consumer);
+        for (int drops = 0, budgets = 0; _transmit.Consumer is var first && first != _queued && _transmit.NeedsWakeup;)
         {
-            bool dropped = Libc.Send(_sender.Descriptor.Value, [], 0, Libc.DontWait) < 0 && Errno.Last == Errno.Busy;
-            if (taken == _transmit.Consumer || _sender.IsZeroCopy)
+            int errno = Libc.Send(_sender.Descriptor.Value, [], 0, Libc.DontWait) < 0 ? Errno.Last : 0;
+            if (_sender.IsZeroCopy)
                 break;
-            uint first = taken;
-            taken = _transmit.Consumer;
-            if (dropped)
-                Uncount(first, taken, counters);
+            if (errno == Errno.Busy && drops++ < pending)
+                Uncount(first, counters);
+            else if (errno != Errno.TryAgain || ++budgets > pending / SmallestBudget)
+                break;
         }
 
         return _transmit.Consumer != _queued;
@@ -110,9 +113,10 @@ internal sealed class XdpChannel(XdpSocket[] sockets, Umem umem, SpillBuffer spi
         _completed.Consumer = _reclaimed;
     }
 
-    // The dropped frame is the last that the call took.
-    private void Uncount(uint first, uint end, PortCounters counters)
+    // The dropped frame is the last that the call took. Where the position lags, a neighbour's length stands in for its own.
+    private void Uncount(uint first, PortCounters counters)
     {
+        uint end = _transmit.Consumer == first ? first + 1 : _transmit.Consumer;
         do
             counters.SentBytes -= _transmit[--end].Length;
         while (end != first && _transmit[end - 1].Options != 0);

@@ -25,7 +25,9 @@ internal sealed class XdpPort : OpenPort
         _sockets = new XdpSocket[Link.Queues];
 
         // A worker with no queue here sends through a packet socket. One is opened in any case, for promiscuous mode.
-        IChannel[] channels = [.. Enumerable.Range(0, request.Workers).Select(_ => new PacketSender(request, resources))];
+        PacketSender[] senders = [.. Enumerable.Range(0, request.Workers).Select(_ => new PacketSender(request, resources))];
+        IChannel[] channels = [.. senders];
+        BoundSocket = senders[0].SendingSocket;
         foreach (IGrouping<int, int> queues in Enumerable.Range(0, Link.Queues).GroupBy(request.WorkerOf))
         {
             Umem umem = resources.Add(umemOf(queues.Key).Share());
@@ -70,6 +72,8 @@ internal sealed class XdpPort : OpenPort
     public bool IsNative { get; }
 
     public string? WhyNotNative { get; }
+
+    protected override int BoundSocket { get; }
 
     /// <summary>The chunks that a port needs of one worker's memory.</summary>
     public static int ChunksFor(PortRequest request, int worker) =>

@@ -16,9 +16,11 @@ internal sealed class XdpSocket
     private const int Level = 283;
     private const ushort SharedUmem = 1, NeedWakeup = 8, MultiBuffer = 16;
 
+    private readonly bool _isVeth;
+
     private XdpSocket(Link link, int queue, Umem umem, XdpSocket? shared, ushort flags, Resources resources)
     {
-        ReceiveSlots = ReceiveSlotsFor(link);
+        (ReceiveSlots, _isVeth) = (ReceiveSlotsFor(link), link.IsVeth);
         Descriptor = resources.Add(Descriptor.RawSocket(Family, 0, "an AF_XDP", "CAP_NET_RAW"));
         if (shared is null && !Descriptor.TrySet(Level, 4 /* XDP_UMEM_REG */, new Registration(umem.Start, umem.Length, Umem.ChunkSize, 0)))
         {
@@ -68,7 +70,7 @@ internal sealed class XdpSocket
     public long Drops => Descriptor.Get<long>(Level, 7 /* XDP_STATISTICS */, 6) is var counts ? counts[0] + counts[3] : 0;
 
     /// <summary>The chunks that a full-size frame with two VLAN tags arrives in.</summary>
-    public static int PartsOf(Link link) => (link.Mtu + Ethernet.HeaderLength + (2 * Ethernet.TagLength) + Umem.LongestInChunk - 1) / Umem.LongestInChunk;
+    public static int PartsOf(Link link) => (link.Mtu + Ethernet.LongestHeader + Umem.LongestInChunk - 1) / Umem.LongestInChunk;
 
     public static int ReceiveSlotsFor(Link link) => OpenPort.RingFrames * (int)BitOperations.RoundUpToPowerOf2((uint)PartsOf(link));
 
@@ -77,7 +79,9 @@ internal sealed class XdpSocket
     {
         // Asking for multi-buffer can cost a driver its zero-copy mode, so hardware is asked only if the MTU needs it.
         bool spans = link.IsVeth || PartsOf(link) > 1;
-        XdpSocket? shared = umem.Registered is { Descriptor.Value: >= 0 } first && (first.IsMultiBuffer || !spans) ? first : null;
+
+        // Sharers all get the first socket's mode, and a veth has no zero-copy to pass on.
+        XdpSocket? shared = umem.Registrations.Find(first => first.Descriptor.Value >= 0 && first._isVeth == link.IsVeth && (first.IsMultiBuffer || !spans));
         ushort[] choices = [.. shared is null ? [] : (ushort[])[SharedUmem], .. spans ? (ushort[])[NeedWakeup | MultiBuffer] : [], NeedWakeup];
         for (int i = 0; ; i++)
         {
@@ -87,7 +91,8 @@ internal sealed class XdpSocket
                 {
                     var socket = new XdpSocket(link, queue, umem, choices[i] == SharedUmem ? shared : null, choices[i], resources);
                     owner.Add(resources);
-                    umem.Registered = shared ?? socket;
+                    if (choices[i] != SharedUmem)
+                        umem.Registrations.Add(socket);
                     return socket;
                 });
             }

@@ -62,6 +62,17 @@ public class OffloadTests
     }
 
     [Fact]
+    public void What_the_driver_drops_of_others_is_not_taken_off_the_kernels_count()
+    {
+        using Star star = Offloaded(Star.Plain(3) with { Workers = 2 });
+        star.Outside.Run("ip", "link", "set", "dev", "tap1", "mtu", "576");
+        star.Inside.Listen("sw1").SendAll(star.Frames(0, 1, 7, length: 1000));
+        star[0].SendAll(Enumerable.Range(0, 10).Select(Star.Frames(star.Config, 0, [1, 2], length: 1000)));
+        Wait.UntilEqual(10, () => star.Daemon.Drops("tx_full"));
+        Assert.Equal("0", star.Daemon.Port(1, "sent"));
+    }
+
+    [Fact]
     public void Too_big_and_port_down_are_still_counted_by_name()
     {
         using Star star = Offloaded(Star.Plain(3));

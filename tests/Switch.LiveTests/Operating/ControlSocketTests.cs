@@ -101,8 +101,12 @@ public class ControlSocketTests
         star.Start("--metrics", "9464").Pass(0, 1, 7);
         star[0].Send(new byte[60]);
         star.ExpectQuiet(8);
-        Wait.Until(() => star.Inside.Run("ss", "-Hltn").Contains("127.0.0.1:9464"));
-        Assert.DoesNotMatch(@"(0\.0\.0\.0|\*|\[::\]):9464", star.Inside.Run("ss", "-Hltn"));
+        Assert.Matches(@"\A[^\n]* 127\.0\.0\.1:9464 [^\n]*\n\z", star.Inside.Run("ss", "-Hltn"));
+
+        // Clients that say nothing cannot take the switch's descriptors.
+        Socket[] idle = [.. Enumerable.Range(0, 300).Select(_ => star.Inside.Own(() => new TcpClient("127.0.0.1", 9464)).Client)];
+        Assert.InRange(Directory.GetFiles($"/proc/{star.Daemon.Process.Id}/fd").Length, 1, 200);
+        Array.ForEach(idle, client => client.Dispose());
         foreach (string host in new[] { "127.0.0.1", "localhost" })
         {
             string metrics = star.Inside.Run("curl", "-sSf", "--noproxy", "*", $"http://{host}:9464/metrics");

@@ -71,6 +71,23 @@ public class ReloadTests
     }
 
     [Fact]
+    public void A_file_whose_ports_will_not_open_is_refused_and_the_old_ports_work_on()
+    {
+        using Star star = new Star("auto", mtu: 60_000).Start();
+        PortConfig[] ports = [.. star.Config.Ports];
+        foreach ((PortConfig[] wrong, string cause) in new (PortConfig[], string)[]
+        {
+            ([.. ports, new(3, "lo")], "port 3 (lo): it is not an Ethernet interface"),
+            ([ports[0] with { Backend = Backend.Xdp }, .. ports[1..]], "port 0 (sw0): MTU 60000 is more than AF_XDP can carry"),
+        })
+        {
+            star.Testbed.Write(star.Config with { Ports = wrong, Banks = [new BankConfig(1) { Seed = "other" }] });
+            Assert.Contains(cause, Cli.Run("reload", star.Daemon.Socket).Error);
+            star.Pass(0, 1, 10);
+        }
+    }
+
+    [Fact]
     public void Keys_change_across_a_network_with_no_frame_lost()
     {
         using var network = new LiveNetwork(TopologyGenerator.Clos(2, 2, 4) with { Secret = "old", Pins = [new TopologyPin("h2", "h4", ["spine2"])] });

@@ -46,6 +46,36 @@ public class LinkChangeTests
 
     [Theory]
     [MemberData(nameof(Backends))]
+    public void An_interface_that_is_back_with_its_old_index_before_the_switch_looks_is_reattached(string backend)
+    {
+        using Star star = new Star(backend).Start();
+        string index = star.Inside.Run("ip", "link", "show", "dev", "sw0").Split(':')[0];
+        star.Daemon.Freeze();
+        star.Inside.Run("sh", "-ec", $"ip link delete dev sw0; ip link add name sw0 index {index} up numrxqueues 1 type veth peer name peer; ip link set dev peer up");
+        star.Daemon.Thaw();
+        star.Daemon.Process.WaitFor($"port 0 (sw0): {backend}", times: 2);
+        Wait.Until(() => star.Daemon.Port(0, "state") == "up");
+        byte[][] frames = star.Frames(0, 1, 10);
+        star.Inside.Listen("peer").SendAll(frames);
+        star[1].Expect(frames);
+    }
+
+    [Fact]
+    public void A_port_that_would_not_open_is_tried_again()
+    {
+        using var star = new Star("packet");
+        star.Inside.Run("ip", "link", "delete", "dev", "sw0");
+        star.Launch().Daemon.Process.WaitFor("there is no interface sw0");
+        star.Outside.Run("prlimit", $"--pid={star.Daemon.Process.Id}", "--nofile=3:");
+        star.Plug(0);
+        star.Daemon.Process.WaitFor("Too many open files");
+        star.Outside.Run("prlimit", $"--pid={star.Daemon.Process.Id}", "--nofile=1024:");
+        star.Daemon.Process.WaitFor("forwarding on");
+        star.Pass(0, 1);
+    }
+
+    [Theory]
+    [MemberData(nameof(Backends))]
     public void Ports_that_are_missing_or_down_at_the_start_join_later(string backend)
     {
         using var star = new Star(backend, Star.Plain(4));

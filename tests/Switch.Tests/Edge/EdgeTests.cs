@@ -163,6 +163,15 @@ public class EdgeTests
     }
 
     [Fact]
+    public void Learnt_hosts_are_forgotten_when_their_ports_get_other_ids()
+    {
+        SwitchConfig config = new Controller(TopologyGenerator.Linear(1, hosts: 3)).Compile().Switches[0].Config;
+        var before = new Snapshot(config);
+        Assert.Same(before.Edge!.Hosts, new Snapshot(config, before).Edge!.Hosts);
+        Assert.NotSame(before.Edge.Hosts, new Snapshot(config with { Ports = [.. config.Ports.Select(port => port with { Id = 2 - port.Id })] }, before).Edge!.Hosts);
+    }
+
+    [Fact]
     public void The_edge_allocates_nothing_for_a_frame()
     {
         SwitchConfig config = new Controller(Clos with { Carrier = Carrier.Ipv6 }).Compile().Switches.First(compiled => compiled.Config.Name == "leaf1").Config;

@@ -95,6 +95,13 @@ public class OffloadTests
     }
 
     [Fact]
+    public void One_frame_cannot_ask_for_thousands_of_segments()
+    {
+        (byte[] frame, OffloadRequest request) = Unfinished(ipv6: false, tcp: true, new byte[60_000], segmentSize: 1);
+        Assert.False(Segmenter.TryStart(frame, request, out _));
+    }
+
+    [Fact]
     public void Sctp_gets_its_crc()
     {
         // RFC 3720 gives the CRC of 32 zero bytes.

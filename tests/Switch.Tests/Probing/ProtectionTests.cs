@@ -44,6 +44,21 @@ public class ProtectionTests
     }
 
     [Fact]
+    public void A_path_comes_back_under_sparse_traffic_too()
+    {
+        MemoryNetwork network = Acquainted(Ring);
+        for (int round = 0; round < 3; round++)
+        {
+            network.Delay = Cut("s2", "s3");
+            Stream(network, 200);
+            network.Delay = (_, _) => 0;
+            network.Advance(5000);
+            Stream(network, 1);
+            Assert.Equal(Primary, network.Way);
+        }
+    }
+
+    [Fact]
     public void A_link_that_keeps_flapping_gets_no_flow_back()
     {
         MemoryNetwork network = Acquainted(Ring);
@@ -167,6 +182,10 @@ public class ProtectionTests
         Stream(network, 100);
         network.Reload(Ring);
         Assert.Equal(0, Stream(network, 100));
+
+        // A peer's only path is never probed, so it must not start out dead.
+        network.Reload(Ring with { Links = [.. Ring.Links.SkipLast(1)] });
+        Assert.DoesNotContain(network.EdgeOf("s1").Peers, peer => peer.Paths[0].Health.IsDead);
     }
 
     [Fact]
