@@ -5,6 +5,8 @@
 A script of your own imports XsrSwitch from here. See docs/mininet.md.
 """
 
+import atexit
+import difflib
 import inspect
 import json
 import os
@@ -70,6 +72,9 @@ class XsrSwitch(Switch):
         offload: whether to forward unicast between switches inside the kernel.
         topology: further keys of the topology file, such as pins and groups. They hold for the whole network.
         """
+        for option in params:
+            for meant in difflib.get_close_matches(option, ["backend", "carrier", "optimize", "offload"], 1, 0.75):
+                raise XsrError(f"there is no option '{option}'; did you mean '{meant}'?")
         super().__init__(name, **params)
         self.flags = ["--backend", backend or ("auto" if is_yes(offload) else "packet")]
         self.flags += ["--offload"] if is_yes(offload) else []
@@ -88,8 +93,17 @@ class XsrSwitch(Switch):
         """XSR has no datapath ids, so a name needs no number in it."""
         return dpid or "0" * 16
 
+    def dpctl(self, *_: str) -> str:
+        """There are no flows to show, so every dpctl command shows the status."""
+        return "".join(self.pexec([xsr_program(), "status", self.name])[:2])
+
+    def attach(self, intf: Intf) -> None:
+        warn(f"{self.name}: {intf} stays unused: labels are compiled at start(), so add links before it\n")
+
     def ports_in_use(self) -> list[Intf]:
-        return [intf for intf in self.intfList() if intf.name != "lo"]
+        """A link from a switch to itself is left out, since no path would take it."""
+        ports = [(intf, far_end(intf)) for intf in self.intfList() if intf.name != "lo"]
+        return [intf for intf, far in ports if far is None or far.node is not self]
 
     def path(self, suffix: str) -> Path:
         """The switch's file (.json) or its log (.txt), while the network runs."""
@@ -156,6 +170,8 @@ def describe_network(switches: Sequence[XsrSwitch]) -> Json:
                 continue
             done.add(intf)
             name = f"{intf.name}-outside" if far is None else far.node.name
+            if far is not None and far.node not in switches and isinstance(far.node, XsrSwitch):
+                warn(f"{switch.name}: {name} was started without it, and will not reach it; start them together\n")
             if far is None or far.node not in switches:
                 hosts[name] = {"name": name, "native": far is not None and is_yes(far.node.params.get("native"))}
             link = {"endpoints": [f"{switch.name}:{intf.name}", name if far is None else f"{name}:{far.name}"]}
@@ -163,28 +179,46 @@ def describe_network(switches: Sequence[XsrSwitch]) -> Json:
     return document | {"switches": [{"name": s.name} for s in switches], "hosts": list(hosts.values()), "links": links}
 
 
+def is_core(intf: Intf, switches: Sequence[XsrSwitch]) -> bool:
+    far = far_end(intf)
+    return far is not None and far.node in switches
+
+
+def read_mtus(switches: Sequence[XsrSwitch]) -> dict[Intf, int]:
+    def listing(switch: XsrSwitch) -> dict[str, int]:
+        return {link["ifname"]: link["mtu"] for link in json.loads(switch.pexec("ip -json link")[0])}
+
+    shared: dict[str, int] = next((listing(switch) for switch in switches if not switch.inNamespace), {})
+    tables = {switch: listing(switch) if switch.inNamespace else shared for switch in switches}
+    return {intf: table[intf.name] for switch, table in tables.items() for intf in switch.ports_in_use()}
+
+
 def compile_network(switches: Sequence[XsrSwitch]) -> None:
     directory = Path(tempfile.mkdtemp(prefix="xsr-mininet-"))
+    atexit.register(shutil.rmtree, directory, ignore_errors=True)
     network = set(switches)
     for switch in switches:
         switch.directory, switch.network = directory, network
+
+    # The hosts' MTU is the one that the topology states, or else the largest that their links have.
+    document, mtus = describe_network(switches), read_mtus(switches)
+    stated = document.get("mtu")
+    document["mtu"] = stated or max((mtu for intf, mtu in mtus.items() if not is_core(intf, switches)), default=1500)
     source = directory / "topology.jsonc"
-    source.write_text(json.dumps(describe_network(switches), indent=2))
-    try:
-        mtu = run_xsr("compile", str(source), "--out", str(directory), "--json")["coreMtu"]
-    except XsrError:
-        shutil.rmtree(directory)
-        raise
-    info(f"\n*** XSR files and logs are in {directory}; links between switches get MTU {mtu}\n")
+    source.write_text(json.dumps(document, indent=2))
+    core_mtu = run_xsr("compile", str(source), "--out", str(directory), "--json")["coreMtu"]
+    info(f"\n*** XSR files and logs are in {directory}; links between switches get MTU {core_mtu}\n")
 
     for switch in switches:
         commands = []
         for intf in switch.ports_in_use():
             # A port with IPv6 would chatter as a host does.
             commands.append(f"echo 1 2>/dev/null >/proc/sys/net/ipv6/conf/{intf.name}/disable_ipv6")
-            far = far_end(intf)
-            if far is not None and far.node in switches:
-                commands.append(f"ip link set dev {intf.name} mtu {mtu}")
+            if is_core(intf, switches):
+                commands.append(f"ip link set dev {intf.name} mtu {max(core_mtu, mtus[intf])}")
+            elif stated and (far := far_end(intf)):
+                commands.append(f"ip link set dev {intf.name} mtu {stated}")
+                far.node.pexec(f"ip link set dev {far.name} mtu {stated}")
         switch.pexec(["sh", "-c", "\n".join(commands)])
 
 
@@ -221,7 +255,7 @@ def await_ready(switch: XsrSwitch, ready: socket.socket) -> None:
     if not started:
         raise XsrError(f"{switch.name} did not start:\n{log}")
     for line in log.splitlines():
-        if " warn: " in line:
+        if " warn: " in line and "] port " in line:
             warn(f"{switch.name}: {line.partition('] ')[2]}\n")
 
 

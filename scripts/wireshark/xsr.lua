@@ -12,7 +12,7 @@ local EDGE_PREFIX = 0x0258
 local PROBE_REQUEST, NO_PORT = 0, 0xFFFF
 
 local kinds = { [0] = "unicast", "multicast", "tree", "reserved" }
-local probe_types = { [0] = "request", "expired", "arrived" }
+local probe_types = { [0] = "request", "expired", "arrived", "port down" }
 local next_names = { [4] = "IPv4", [41] = "IPv6", [59] = "nothing", [NEXT_ETHERNET] = "Ethernet", [NEXT_PROBE] = "probe" }
 local inner_dissectors = { [4] = Dissector.get("ip"), [41] = Dissector.get("ipv6"), [NEXT_ETHERNET] = Dissector.get("eth_withoutfcs") }
 local data_dissector = Dissector.get("data")

@@ -11,6 +11,9 @@ internal enum ProbeType : byte
 
     /// <summary>An answer from the switch that would have delivered the request to a host.</summary>
     Arrived,
+
+    /// <summary>The same, but the host's port is down.</summary>
+    PortDown,
 }
 
 /// <summary>
@@ -38,7 +41,7 @@ internal readonly ref struct Probe
     public static bool TryRead(ReadOnlySpan<byte> payload, out Probe probe)
     {
         probe = default;
-        if (payload.Length < FixedLength || payload[0] > (byte)ProbeType.Arrived || payload.Length < FixedLength + payload[1])
+        if (payload.Length < FixedLength || payload[0] > (byte)ProbeType.PortDown || payload.Length < FixedLength + payload[1])
             return false;
         probe = new Probe
         {

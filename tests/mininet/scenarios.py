@@ -66,6 +66,27 @@ def full_size_pings():
             check(net["h1"], "ping -c 1 -W 10 -M do -s 1452 fd00::2")
 
 
+def jumbo_frames():
+    with network(LinearTopo(2), topology={"mtu": 9000}) as net:
+        check(net["h1"], "ping -c 1 -W 10 -M do -s 8972 10.0.0.2")
+
+    net = Mininet(LinearTopo(2), switch=XsrSwitch, controller=None)
+    net.addLink("s1", "s1")
+    for link in net.links:
+        for intf in (link.intf1, link.intf2):
+            intf.ifconfig("mtu 9000")
+    net.start()
+    check(net["h1"], "ping -c 1 -W 10 -M do -s 8972 10.0.0.2")
+    assert "s1-eth1" in net["s1"].dpctl("show")
+    net.stop()
+
+
+def a_cut_link_is_routed_around():
+    with network(XsrTopo(run_xsr("topology", "ring", "--switches", "5"))) as net:
+        net.configLinkStatus("s1", "s2", "down")
+        assert net.pingAll(timeout="10") == 0
+
+
 def tcp_transfer():
     data = random.Random(1).randbytes(100_000_000)
     with network(LinearTopo(3)) as net:

@@ -20,12 +20,13 @@ public static class TopologyFile
     /// <summary>The file for <paramref name="topology"/>, in UTF-8.</summary>
     public static byte[] Serialize(Topology topology) => JsonOutput.Object(json => Write(json, topology));
 
-    /// <summary>Whether a JSON file is meant as a topology, and not as a switch file.</summary>
-    internal static bool IsTopology(ReadOnlyMemory<byte> content, string source)
+    /// <summary>Whether a JSON file is meant as a topology, and not as a switch file. Null if its keys do not tell.</summary>
+    internal static bool? IsTopology(ReadOnlyMemory<byte> content, string source)
     {
         using JsonDocument document = JsonInput.Parse(content, source);
-        return document.RootElement.ValueKind == JsonValueKind.Object
-            && document.RootElement.EnumerateObject().Any(key => key.Name.Trim().ToUpperInvariant() is "SWITCHES" or "LINKS" or "HOSTS");
+        string[] keys = document.RootElement.ValueKind == JsonValueKind.Object ? [.. document.RootElement.EnumerateObject().Select(key => key.Name.Trim().ToUpperInvariant())] : [];
+        bool topology = keys.Any(key => key is "SWITCHES" or "LINKS" or "HOSTS");
+        return topology == keys.Any(key => key is "PORTS" or "BANKS") ? null : topology;
     }
 
     private static Topology Read(JsonFields file) => new()

@@ -16,6 +16,9 @@ internal sealed class EdgePath(Peer peer, PathConfig config, int probePort)
 
     public int ProbePort => probePort;
 
+    /// <summary>The port by which it leaves this switch, or -1 if that is not known.</summary>
+    public int FirstPort { get; set; } = -1;
+
     public PathHealth Health { get; } = new();
 
     public static void Xor(Span<byte> route, ReadOnlySpan<byte> mask)

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
 using Switch.Dataplane.Probing;
 using Switch.Wire;
 
@@ -16,8 +17,9 @@ internal sealed class EdgeRoutes
     private readonly Dictionary<(int, SitePort), EdgePath> _pins;
     private readonly Dictionary<UInt128, GroupConfig> _groups;
 
-    public EdgeRoutes(SwitchConfig config, EdgeRoutes? previous)
+    public EdgeRoutes(Forwarder forwarder, EdgeRoutes? previous)
     {
+        SwitchConfig config = forwarder.Config;
         Config = config.Edge ?? new EdgeConfig(0) { Epoch = config.Banks[0].Epoch };
         Site = Config.Site;
         Epoch = Config.Epoch ?? 0;
@@ -28,6 +30,10 @@ internal sealed class EdgeRoutes
         _peers = Peers.ToDictionary(peer => peer.Config.Site);
         _pins = Config.Pins.ToDictionary(pin => (pin.Port, pin.To), pin => new EdgePath(_peers[pin.To.Site], new PathConfig([pin.Route]), pin.Port));
         _groups = Config.Groups.ToDictionary(group => GroupKey(group.Address.GetAddressBytes()));
+        (byte[] header, byte[] route, int[] egress) = (new byte[XsrHeader.MaxLength], new byte[XsrHeader.MaxRouteLength], new int[1]);
+        foreach (EdgePath path in Paths)
+            path.FirstPort = forwarder.Decide(XsrHeader.Write(header, LabelKind.Unicast, Epoch, NextProtocol.None, hops: 0, path.Route(0, 0, route)), path.ProbePort, egress).Count == 1 ? egress[0] : -1;
+        Overhead = FrameBuilder.Overhead(Carrier, Config.Peers.SelectMany(peer => peer.Paths).Select(path => path.To[0].Length).DefaultIfEmpty().Max());
 
         // What was learnt holds only while each site and port number still names the same place.
         (int capacity, int age) = (Config.MaxHosts ?? DefaultMaxHosts, Config.AgeSeconds ?? DefaultAgeSeconds);
@@ -52,6 +58,12 @@ internal sealed class EdgeRoutes
     public int[] AccessPorts { get; }
 
     public Peer[] Peers { get; }
+
+    /// <summary>The compiled paths and the pins.</summary>
+    public IEnumerable<EdgePath> Paths => Peers.SelectMany(peer => peer.Paths).Concat(_pins.Values);
+
+    /// <summary>The most that wrapping adds to a unicast frame.</summary>
+    public int Overhead { get; }
 
     public HostTable Hosts { get; }
 

@@ -61,13 +61,15 @@ internal sealed class Pipeline
     public void Configure(Snapshot snapshot, Func<int, PortBinding> bind)
     {
         Snapshot = snapshot;
-        _lanes = new Lane?[snapshot.Config.Ports.Max(port => port.Id) + 1];
-        _waiting = new ulong[(_lanes.Length + 63) / 64];
+        int ids = snapshot.Config.Ports.Max(port => port.Id) + 1;
+        _waiting = new ulong[(ids + 63) / 64];
         Lanes = [.. snapshot.Config.Ports.Select(port => new Lane(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting))];
+        _lanes = new Lane?[ids];
         foreach (Lane lane in Lanes)
             _lanes[lane.Id] = lane;
         _coreLanes = [.. _lanes.Select(lane => lane is { IsAccess: false } ? lane : null)];
         Probes.Name = Encoding.UTF8.GetBytes(snapshot.Config.Name);
+        snapshot.Edge?.Monitor.NotePorts(snapshot.Edge.Paths, id => LaneOf(id) is { IsUp: true }, Now);
     }
 
     /// <summary>Forwards one batch from a port, and returns its size.</summary>

@@ -12,7 +12,7 @@ internal sealed class Snapshot
     {
         Forwarder = new Forwarder(config);
         ShortRoutes = new ShortRoutes(Forwarder);
-        Edge = config.AccessPorts().Length > 0 ? new EdgeRoutes(config, previous?.Edge) : null;
+        Edge = config.AccessPorts().Length > 0 ? new EdgeRoutes(Forwarder, previous?.Edge) : null;
     }
 
     public SwitchConfig Config => Forwarder.Config;

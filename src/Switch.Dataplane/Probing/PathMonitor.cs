@@ -18,9 +18,6 @@ internal sealed class PathMonitor
 
     private const long LongestHoldDown = 16_000;
     private const long ShortestPatience = 25;
-
-    // For a path that has never answered: its round trip is unknown, and its switches may still be starting.
-    private const long FirstPatience = 500;
     private const long LongestPatience = 2000;
     private const int MissesToDie = 4;
     private const long DeadInterval = 100;
@@ -78,6 +75,22 @@ internal sealed class PathMonitor
         return !_treesBroken;
     }
 
+    /// <summary>Takes the state of this switch's own ports. A path that starts on one that is down needs no probe to be dead.</summary>
+    public void NotePorts(IEnumerable<EdgePath> paths, Func<int, bool> isUp, long now)
+    {
+        lock (_lock)
+        {
+            foreach (EdgePath path in _enabled ? paths : [])
+            {
+                bool up = isUp(path.FirstPort);
+                if (up && path.Health.IsDead)
+                    Notice(path, now, delay: 1);
+                else if (!up && !path.Health.IsDead && path.Peer.Paths.Where(other => isUp(other.FirstPort)).MinBy(other => other.Health.IsDead) is { } witness)
+                    Kill(path, witness, now);
+            }
+        }
+    }
+
     public void Tick(long now, ProbeEndpoint probes)
     {
         lock (_lock)
@@ -110,13 +123,13 @@ internal sealed class PathMonitor
 
             PathHealth health = path.Health;
             health.Unanswered = 0;
-            if (!health.HasAnswered)
-                Schedule(health, now + 1);
-            health.HasAnswered = true;
             health.Confirmed = Math.Max(health.Confirmed, now - roundTrip);
             health.SteadySince = Math.Min(health.SteadySince, now);
-            if (health.IsDead && now - health.SteadySince >= health.HoldDown)
+
+            // A first answer ends no failure: the path was only slow, or its switches were still starting.
+            if (health.IsDead && (now - health.SteadySince >= health.HoldDown || !health.HasAnswered))
                 Revive(path, now);
+            health.HasAnswered = true;
             return true;
         }
     }
@@ -157,7 +170,7 @@ internal sealed class PathMonitor
             return;
         }
 
-        long patience = Math.Clamp(6 * Slowest(now), health.HasAnswered ? ShortestPatience : FirstPatience, LongestPatience);
+        long patience = Math.Clamp(6 * Slowest(now), ShortestPatience, LongestPatience);
         long silence = health.Unanswered == 0 ? 0 : now - health.SilentSince;
         if (silence >= patience)
             health.SteadySince = long.MaxValue;
@@ -168,7 +181,7 @@ internal sealed class PathMonitor
             health.SilentSince = now;
         (health.Used, health.IsWitness) = (false, false);
         probes.Send(path, ((ulong)health.Id << 32) | (uint)now);
-        long interval = health.IsDead || silence > 8 * patience ? Math.Max(DeadInterval, patience) : settled ? 2 * patience / 5 : patience / 5;
+        long interval = health.IsDead || silence > 8 * patience ? Math.Max(health.HasAnswered ? DeadInterval : 0, patience) : settled ? 2 * patience / 5 : patience / 5;
         Schedule(health, now + interval);
     }
 
@@ -197,7 +210,7 @@ internal sealed class PathMonitor
             Revive(witness, now);
         PathHealth health = path.Health;
         health.HoldDown = health.RevivedAt > now - LongestHoldDown ? Math.Min(2 * health.HoldDown, LongestHoldDown) : ShortestHoldDown;
-        health.IsDead = true;
+        (health.IsDead, health.SteadySince) = (true, long.MaxValue);
         Failovers++;
         CheckTrees();
         Changed?.Invoke(path);
@@ -205,7 +218,7 @@ internal sealed class PathMonitor
 
     private void Revive(EdgePath path, long now)
     {
-        (path.Health.IsDead, path.Health.RevivedAt) = (false, now);
+        (path.Health.IsDead, path.Health.RevivedAt) = (false, path.Health.HasAnswered ? now : long.MinValue);
         Recoveries++;
         CheckTrees();
         Changed?.Invoke(path);

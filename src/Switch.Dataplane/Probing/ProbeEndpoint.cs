@@ -54,8 +54,7 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
             return DropReason.HopLimit;
         XsrHeader onward = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], LabelKind.Unicast, parsed.Header.Epoch, NextProtocol.Probe, hops: 0, parsed.Header.Route);
         int egress = pipeline.Snapshot.Forwarder.Decide(onward, ingress.Id, scratch).Count == 1 ? scratch[0] : Probe.NoPort;
-        ProbeType type = pipeline.LaneOf(egress) is { IsAccess: true } ? ProbeType.Arrived : ProbeType.Expired;
-        return Answer(frame, parsed, ingress, new Probe { Type = type, Ingress = ingress.Id, Egress = egress, Token = probe.Token, Name = Name });
+        return Answer(frame, parsed, ingress, egress, probe.Token);
     }
 
     /// <summary>Handles a unicast probe whose label leads to an access port.</summary>
@@ -63,9 +62,7 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
     {
         if (!Probe.TryRead(frame.Bytes[parsed.PayloadOffset..], out Probe probe))
             return DropReason.Malformed;
-        return probe.Type == ProbeType.Request
-            ? Answer(frame, parsed, ingress, new Probe { Type = ProbeType.Arrived, Ingress = ingress.Id, Egress = egress, Token = probe.Token, Name = Name })
-            : Take(probe, ingress);
+        return probe.Type == ProbeType.Request ? Answer(frame, parsed, ingress, egress, probe.Token) : Take(probe, ingress);
     }
 
     private static void Swap(Span<byte> pair)
@@ -86,8 +83,10 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
         return DropReason.None;
     }
 
-    private DropReason Answer(Frame request, in ParsedFrame parsed, Lane ingress, in Probe answer)
+    private DropReason Answer(Frame request, in ParsedFrame parsed, Lane ingress, int egress, ulong token)
     {
+        ProbeType type = pipeline.LaneOf(egress) is not { IsAccess: true } host ? ProbeType.Expired : host.IsUp ? ProbeType.Arrived : ProbeType.PortDown;
+        var answer = new Probe { Type = type, Ingress = ingress.Id, Egress = egress, Token = token, Name = Name };
         if (ingress.IsAccess)
             return Take(answer, ingress);
 

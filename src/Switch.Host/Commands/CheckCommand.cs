@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Switch.Control.Topologies;
-using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 
 namespace Switch.Host.Commands;
@@ -40,11 +38,7 @@ internal static class CheckCommand
     {
         try
         {
-            ReadOnlyMemory<byte> content = InputFile.Read(path);
-            if (TopologyFile.IsTopology(content, path))
-                TopologyFile.Parse(content, path);
-            else
-                SwitchFile.Parse(content, path);
+            InputFile.ReadJson(path);
             return [];
         }
         catch (InvalidInputException error)

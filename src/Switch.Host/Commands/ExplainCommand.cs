@@ -3,6 +3,7 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 using Switch.Host.Commands.Control;
 using Switch.Host.Commands.Replay;
+using Ethernet = Switch.Wire.Ethernet;
 
 namespace Switch.Host.Commands;
 
@@ -49,6 +50,8 @@ internal static class ExplainCommand
         if (FrameArgument.Parse(hexOrPath) is { } frame)
         {
             writer.Write(explainer.Explain(frame));
+            if (frame.Length < Ethernet.HeaderLength)
+                terminal.Error.WriteLine("xsr: --in takes a whole Ethernet frame; for a header alone, give a topology and --from");
         }
         else
         {

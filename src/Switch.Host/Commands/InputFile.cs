@@ -1,3 +1,4 @@
+using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 
@@ -6,7 +7,21 @@ namespace Switch.Host.Commands;
 /// <summary>Opens the files that a user names. One that cannot be read is bad input.</summary>
 internal static class InputFile
 {
-    public static SwitchConfig ReadSwitch(string path) => SwitchFile.Parse(Read(path), path);
+    public static SwitchConfig ReadSwitch(string path) => (SwitchConfig)ReadJson(path, wantTopology: false);
+
+    public static Topology ReadTopology(string path) => (Topology)ReadJson(path, wantTopology: true);
+
+    /// <summary>A switch file or a topology, whichever it is, unless one kind is wanted.</summary>
+    public static object ReadJson(string path, bool? wantTopology = null)
+    {
+        ReadOnlyMemory<byte> content = Read(path);
+        if (Path.GetExtension(path).ToUpperInvariant() is ".GML" or ".GRAPHML")
+            throw new InvalidInputException($"{path}: this is a graph; 'xsr topology import' makes a topology file of it");
+        bool isTopology = TopologyFile.IsTopology(content, path) ?? wantTopology ?? false;
+        if (isTopology != (wantTopology ?? isTopology))
+            throw new InvalidInputException($"{path}: " + (isTopology ? "this is a topology, not a switch file; 'xsr compile' makes switch files of it" : "this is a switch file, not a topology"));
+        return isTopology ? TopologyFile.Parse(content, path) : SwitchFile.Parse(content, path);
+    }
 
     /// <summary>A whole text file, or standard input for <c>-</c>. It stops at the size limit, even on an endless pipe.</summary>
     public static ReadOnlyMemory<byte> Read(string path)

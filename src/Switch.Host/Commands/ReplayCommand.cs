@@ -28,6 +28,11 @@ internal static class ReplayCommand
             "replay config/r17.json --in 2=in.pcap --out out",
             "replay s1.json --in 0=a.pcapng --in 1=b.pcap.gz --out out --json");
         var command = new Command("replay", description) { file, inputs, output, json };
+        output.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: "-" }])
+                result.AddError("--out: each port gets a file of its own, so name a directory");
+        });
         command.SetAction((parsed, _) => RunAsync(terminal, parsed.GetRequiredValue(file), parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(output), parsed.GetValue(json)));
         return command;
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 using Switch.Host.Daemon;
@@ -20,6 +21,11 @@ internal static class RunCommand
         var offload = new Option<bool>("--offload") { Description = "Forward unicast between core ports inside the kernel, with XDP." };
         var spin = new Option<uint>("--spin") { Description = "Keep polling this long after each frame, for lower latency at the cost of a core.", HelpName = "MS" };
         var control = new Option<string>("--control") { Description = "The control socket. The default is /run/xsr/NAME.sock.", HelpName = "SOCKET" };
+        control.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: var path }] && Encoding.UTF8.GetByteCount(path) is 0 or > 107)
+                result.AddError("--control: a socket's path has 1 to 107 bytes");
+        });
         var metrics = new Option<string>("--metrics") { Description = "Serve Prometheus metrics, on loopback unless an address is given.", HelpName = "[ADDRESS:]PORT" };
         var command = new Command("run", Subcommands.Describe("Run a switch.", "run s1.json", "run s1.json --backend xdp --offload --metrics 9464"))
         {

@@ -8,7 +8,7 @@ namespace Switch.Host.Commands;
 /// <summary>Where a command writes: results to <see cref="Out"/>, messages to <see cref="Error"/>.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error)
 {
-    public static Terminal Standard => new(Console.Out, Console.Error);
+    public static Terminal Standard => new(Open(() => Console.Out, Console.SetOut), Open(() => Console.Error, Console.SetError));
 
     /// <summary>For tables. Text from a file goes in as <see cref="Text"/>, never as markup.</summary>
     public IAnsiConsole Results => Wrap(Out);
@@ -17,6 +17,20 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     public IAnsiConsole Messages => Wrap(Error);
 
     public void WriteJson(Action<Utf8JsonWriter> writeKeys) => Out.Write(Encoding.UTF8.GetString(JsonOutput.Object(writeKeys, indented: false)));
+
+    // A daemon may be started with a stream closed. The console logger must then get the stand-in too.
+    private static TextWriter Open(Func<TextWriter> open, Action<TextWriter> replace)
+    {
+        try
+        {
+            return open();
+        }
+        catch (Exception error) when (error is UnauthorizedAccessException or IOException)
+        {
+            replace(TextWriter.Null);
+            return TextWriter.Null;
+        }
+    }
 
     private static IAnsiConsole Wrap(TextWriter writer)
     {

@@ -8,7 +8,8 @@ namespace Switch.Host.ControlSocket;
 /// <summary>Talks to a running switch.</summary>
 internal static class ControlClient
 {
-    private const int PatienceMs = ControlRequest.LongestTimeout + 5000;
+    private const int PatienceMs = 10_000;
+    private const int ReloadPatienceMs = 120_000;
 
     /// <summary>The sockets of the running switches: all of them, or the one with this name or at this path.</summary>
     public static string[] Find(string? name)
@@ -22,6 +23,25 @@ internal static class ControlClient
 
         return [SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket)
             ?? throw new IOException($"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path)))}")];
+    }
+
+    /// <summary>Asks each switch in turn. One that fails or refuses adds its errors, and does not keep the others from being asked.</summary>
+    public static JsonElement[] AskEach(string[] sockets, ControlCommand command, List<Exception> failures)
+    {
+        List<JsonElement> answers = [];
+        foreach (string socket in sockets)
+        {
+            try
+            {
+                answers.Add(Ask(socket, new ControlRequest(command)));
+            }
+            catch (Exception error) when (error is IOException or InvalidInputException)
+            {
+                failures.Add(error);
+            }
+        }
+
+        return [.. answers];
     }
 
     /// <summary>Nobody listens there any more.</summary>
@@ -44,19 +64,20 @@ internal static class ControlClient
         try
         {
             using var stream = new NetworkStream(Connect(path), ownsSocket: true);
+            stream.ReadTimeout = request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
             stream.Write(request.Serialize());
             using JsonDocument document = JsonDocument.Parse(stream);
             return document.RootElement.TryGetProperty("errors", out JsonElement errors)
                 ? throw new InvalidInputException([.. errors.EnumerateArray().Select(error => error.GetString()!)])
                 : document.RootElement.Clone();
         }
-        catch (Exception error) when (error is SocketException or JsonException or ArgumentOutOfRangeException)
+        catch (Exception error) when (error is SocketException or IOException or JsonException or ArgumentOutOfRangeException)
         {
             throw new IOException($"{path}: " + error switch
             {
                 SocketException { SocketErrorCode: SocketError.AccessDenied } => "permission denied; only the switch's owner and root may ask",
                 SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "the switch is no longer running",
-                JsonException => "the switch gave no answer",
+                JsonException or IOException => "the switch gave no answer",
                 _ => error.Message,
             });
         }
@@ -64,7 +85,7 @@ internal static class ControlClient
 
     private static Socket Connect(string path)
     {
-        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = PatienceMs, SendTimeout = PatienceMs };
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { SendTimeout = PatienceMs };
         try
         {
             socket.Connect(new UnixDomainSocketEndPoint(path));

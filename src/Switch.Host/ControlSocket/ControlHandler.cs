@@ -35,6 +35,7 @@ internal static class ControlHandler
                 json.WriteNumber("in", answer.Ingress);
                 json.WriteOptional("out", answer.Egress == Probe.NoPort ? null : answer.Egress);
                 json.WriteBoolean("arrived", answer.Type == ProbeType.Arrived);
+                json.WriteOptional("portDown", answer.Type == ProbeType.PortDown ? true : null);
                 json.WriteNumber("roundTripMs", Math.Round(outcome.RoundTrip.TotalMilliseconds, 3));
             },
             indented: false);

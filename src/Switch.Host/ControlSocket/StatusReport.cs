@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Filters;
 using Switch.Dataplane.Forwarding;
@@ -32,7 +31,7 @@ internal static class StatusReport
             if (snapshot.Edge is not { } edge)
                 return;
             json.WriteStartObject("edge");
-            WriteEdge(json, edge, snapshot.Forwarder);
+            WriteEdge(json, edge, snapshot.Config);
             json.WriteEndObject();
         },
         indented: false));
@@ -85,7 +84,7 @@ internal static class StatusReport
         counters.WriteDrops(json);
     }
 
-    private static void WriteEdge(Utf8JsonWriter json, EdgeRoutes edge, Forwarder forwarder)
+    private static void WriteEdge(Utf8JsonWriter json, EdgeRoutes edge, SwitchConfig config)
     {
         json.WriteNumber("site", edge.Site);
         json.WriteKeyword<Carrier>("carrier", edge.Carrier);
@@ -97,13 +96,13 @@ internal static class StatusReport
             json.WriteNumber("site", peer.Config.Site);
             json.WriteOptional("switch", peer.Config.Name);
             json.WriteList("hosts", peer.Config.Hosts, json.WriteStringValue);
-            json.WriteObjects("paths", peer.Paths, path => WritePath(json, path, edge, forwarder));
+            json.WriteObjects("paths", peer.Paths, path => WritePath(json, path));
         });
         json.WriteObjects("pins", edge.Config.Pins, pin =>
         {
             json.WriteNumber("from", pin.Port);
-            WritePlace(json, pin.To, edge, forwarder.Config);
-            WritePath(json, edge.Pin(pin.Port, pin.To)!, edge, forwarder);
+            WritePlace(json, pin.To, edge, config);
+            WritePath(json, edge.Pin(pin.Port, pin.To)!);
         });
 
         long now = Worker.Now;
@@ -111,7 +110,7 @@ internal static class StatusReport
         json.WriteObjects("hosts", edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => host.Address), host =>
         {
             json.WriteString("address", Ethernet.Format(host.Address));
-            WritePlace(json, host.Place, edge, forwarder.Config);
+            WritePlace(json, host.Place, edge, config);
             json.WriteNumber("idleSeconds", host.IdleSeconds);
         });
     }
@@ -123,13 +122,10 @@ internal static class StatusReport
         json.WriteNumber("port", place.Port);
     }
 
-    private static void WritePath(Utf8JsonWriter json, EdgePath path, EdgeRoutes edge, Forwarder forwarder)
+    private static void WritePath(Utf8JsonWriter json, EdgePath path)
     {
-        XsrHeader header = XsrHeader.Write(
-            stackalloc byte[XsrHeader.MaxLength], LabelKind.Unicast, edge.Epoch, NextProtocol.Ethernet, hops: 0, path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]));
-        Span<int> egress = stackalloc int[1];
-        json.WriteOptional("out", forwarder.Decide(header, path.ProbePort, egress).Count == 1 ? egress[0] : null);
-        json.WriteNumber("routeBytes", header.Route.Length);
+        json.WriteOptional("out", path.FirstPort < 0 ? null : path.FirstPort);
+        json.WriteNumber("routeBytes", path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]).Length);
         json.WriteNumber("weight", path.Weight);
         json.WriteBoolean("alive", !path.Health.IsDead);
     }

@@ -5,6 +5,7 @@ internal enum Signal
     Hangup = 1,
     Interrupt = 2,
     Kill = 9,
+    BrokenPipe = 13,
     Terminate = 15,
     Continue = 18,
     Stop = 19,
@@ -15,6 +16,9 @@ internal static class Posix
 {
     /// <summary>False if the process has gone.</summary>
     public static bool Send(Signal signal, int process) => Libc.Kill(process, (int)signal) == 0;
+
+    /// <summary>.NET ignores the signal, and its console swallows the error.</summary>
+    public static void EndOnBrokenPipe() => Libc.SetSignalHandler((int)Signal.BrokenPipe, 0 /* SIG_DFL */);
 
     /// <summary>Links are not followed.</summary>
     public static bool IsSocket(string path)

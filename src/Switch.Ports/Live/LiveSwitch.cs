@@ -58,8 +58,8 @@ internal sealed class LiveSwitch : IDisposable
         {
             if (_stopped)
                 return;
-            if ((config.Workers ?? 1) != _workers.Length || !(config.Cpus ?? []).SequenceEqual(Snapshot.Config.Cpus ?? []))
-                throw new InvalidInputException($"{config.Name}: workers: a change of workers or cpus needs a restart");
+            if (config.Name != Snapshot.Config.Name || (config.Workers ?? 1) != _workers.Length || !(config.Cpus ?? []).SequenceEqual(Snapshot.Config.Cpus ?? []))
+                throw new InvalidInputException($"{Snapshot.Config.Name}: a change of name, workers or cpus needs a restart");
             var snapshot = new Snapshot(config, Snapshot);
             ListenToPaths(snapshot);
             _ports.Reload(snapshot);

@@ -10,7 +10,8 @@ internal static class PortAdvice
 {
     public static string Missing(string name) => $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
-    public static IEnumerable<string> For(PortSlot slot, ILookup<int, IPAddress> addresses)
+    /// <param name="wrappedMtu">What the longest frame of this switch's own hosts needs of a link to another switch.</param>
+    public static IEnumerable<string> For(PortSlot slot, int wrappedMtu, ILookup<int, IPAddress> addresses)
     {
         string name = slot.Config.Interface;
         if (slot.Link is not { } link)
@@ -30,8 +31,8 @@ internal static class PortAdvice
             yield break;
         }
 
-        if (link.Mtu < slot.Config.Mtu)
-            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {slot.Config.Mtu}, at both ends";
+        if (slot.Config.Mtu is { } stated && Math.Max(stated, wrappedMtu) is var needed && link.Mtu < needed)
+            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {needed}, at both ends";
         if (link.HasMaster)
             yield return $"it belongs to a bridge or bond, which will compete for its frames: ip link set dev {name} nomaster";
         if (addresses[link.Index].FirstOrDefault() is { } address)

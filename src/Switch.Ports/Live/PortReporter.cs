@@ -1,5 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Edge;
 using Switch.Dataplane.Input;
 
 namespace Switch.Ports.Live;
@@ -13,11 +15,12 @@ internal sealed class PortReporter(ILogger log)
     public void OffloadChanged(PortSlot slot) =>
         Tell(slot, slot.Offload!.Reason is { } reason ? $"{(slot.Offload.Receives ? "sends from" : "stays in")} userspace: {reason}" : "offloaded to the kernel");
 
-    public void Advise(PortSlot[] slots, ILookup<int, IPAddress> addresses)
+    public void Advise(PortSlot[] slots, EdgeRoutes? edge, ILookup<int, IPAddress> addresses)
     {
+        int wrappedMtu = slots.Where(slot => slot.Config.Role == PortRole.Access).Max(slot => slot.Link?.Mtu + edge?.Overhead) ?? 0;
         foreach (PortSlot slot in slots)
         {
-            HashSet<string> warnings = [.. PortAdvice.For(slot, addresses)];
+            HashSet<string> warnings = [.. PortAdvice.For(slot, slot.Config.Role == PortRole.Core ? wrappedMtu : 0, addresses)];
             foreach (string advice in warnings.Except(slot.Warnings))
                 log.PortWarning(slot.Config.Id, slot.Config.Interface, advice);
             if (warnings.Count == 0 && slot.Warnings.Count > 0)

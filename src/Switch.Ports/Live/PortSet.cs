@@ -38,7 +38,7 @@ internal sealed class PortSet : IDisposable
         if (Open(Slots, Snapshot.Config).Values.FirstOrDefault() is { } failure)
             throw new PortException(failure);
         Publish();
-        _reporter.Advise(Slots, _links.Addresses());
+        _reporter.Advise(Slots, Snapshot.Edge, _links.Addresses());
     }
 
     /// <summary>Follows the interfaces. Returns the ports that would not open, and why.</summary>
@@ -53,7 +53,7 @@ internal sealed class PortSet : IDisposable
             Publish();
         else
             UpdateOffload();
-        _reporter.Advise(Slots, _links.Addresses());
+        _reporter.Advise(Slots, Snapshot.Edge, _links.Addresses());
         return failures;
     }
 

@@ -64,6 +64,7 @@ internal sealed class Worker : IDisposable
                 left -= count;
         }
 
+        pipeline.Now = Now;
         pipeline.Configure(snapshot, id => bindings[id]);
         Gather();
         return 0;

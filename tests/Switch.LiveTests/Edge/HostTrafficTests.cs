@@ -89,6 +89,9 @@ public class HostTrafficTests
         network.Testbed["s1"].Run("ip", "link", "set", "dev", "s1-eth2", "mtu", $"{network.CoreMtu}");
         network["s1"].Process.WaitFor("up, and in order");
         network.Ping("h1", "h2", "-M", "do", "-s", "1472");
+
+        network.Testbed["s1"].Run("ip", "link", "set", "dev", "s1-eth1", "mtu", "9000");
+        network["s1"].Process.WaitFor("ip link set dev s1-eth2 mtu 90");
     }
 
     [Fact]

@@ -23,6 +23,8 @@ public class MininetTests
 
     [Theory]
     [InlineData("full_size_pings")]
+    [InlineData("jumbo_frames")]
+    [InlineData("a_cut_link_is_routed_around")]
     [InlineData("tcp_transfer")]
     [InlineData("iperf3")]
     [InlineData("multicast_groups")]

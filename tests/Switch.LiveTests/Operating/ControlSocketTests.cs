@@ -40,6 +40,8 @@ public class ControlSocketTests
         Assert.StartsWith($"{Name}: running", star.Outside.Run([.. xsr, "status", Name]));
         Assert.Equal(Name, JsonDocument.Parse(star.Outside.Run([.. xsr, "status", "--json"])).RootElement.GetProperty("switches")[0].GetProperty("name").GetString());
         star.Outside.Start([.. xsr, "status", "--watch"]).WaitFor("running for", times: 2);
+        Assert.Equal(1, star.Outside.Run(["sh", "-c", "\"$@\" status --watch --json | head -n 1", "sh", .. xsr]).Count('\n'));
+        star.Outside.Run(["sh", "-c", "\"$@\" status >&-", "sh", .. xsr]);
         Assert.Equal(1, star.Outside.Start([.. xsr, "status", "s9"]).WaitForExit());
     }
 
@@ -129,6 +131,9 @@ public class ControlSocketTests
 
         string label = Cli.Run("label", file, "--from", "h1", "--to", "h3", "--via", "s5,s4", "--json").Json.GetProperty("labels")[0].GetProperty("header").GetString()!;
         Assert.Matches(@"1  s1  in 0  out \d .* ms\n +2  s5 .*\n +3  s4 .*\n +4  s3  in \d  out 0 .*\narrived", Cli.Run("trace", s1, "--label", label, "--timeout", "10000").Succeeded().Out);
+
+        network.Testbed["h3"].Run("ip", "link", "set", "dev", "h3-eth0", "down");
+        Wait.Until(() => Cli.Run("trace", s1, "h3") is { Exit: 1 } unplugged && unplugged.Out.Contains("the host's port is down"));
 
         network["s4"].Freeze();
         CommandResult broken = Cli.Run("trace", s1, "--label", label, "--timeout", "300");

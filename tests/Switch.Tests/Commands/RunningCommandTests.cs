@@ -18,12 +18,23 @@ public class RunningCommandTests
     [InlineData(2, "absent.json: no such file", "run", "absent.json")]
     [InlineData(2, "give either HOST or --label", "ping", "s1")]
     [InlineData(2, "--seconds", "bench", "--seconds", "0")]
+    [InlineData(2, "as a whole number of 0 or more", "run", "s.json", "--spin", "-1")]
+    [InlineData(2, "See 'xsr topology clos --help'", "topology", "clos")]
+    [InlineData(2, "xsr: Unrecognized command or argument 'frob'", "frob")]
     [InlineData(1, "is running", "status", "--control", "/nonexistent/s1.sock")]
     public void A_mistake_gets_one_clear_message(int exit, string message, params string[] args)
     {
         CommandResult result = Cli.Run(args);
         Assert.Equal((exit, ""), (result.Exit, result.Out));
         Assert.Contains(message, result.Error);
+    }
+
+    [Fact]
+    public void The_wrong_kind_of_file_is_called_what_it_is()
+    {
+        Assert.Contains("this is a topology, not a switch file", Cli.Run("run", Repository.File("config/topologies/ring.json")).Error);
+        Assert.Contains("this is a switch file, not a topology", Cli.Run("label", Repository.File("config/r17.json"), "--from", "a", "--to", "b").Error);
+        Assert.Contains("xsr topology import", Cli.Run("check", Fixtures.Fixture.PathOf("graph.gml")).Error);
     }
 
     [Fact]

@@ -100,6 +100,14 @@ internal sealed class MemoryNetwork
         }
     }
 
+    /// <summary>Tells a switch the state of its link to a neighbour.</summary>
+    public void SetPort(string name, string neighbour, bool up)
+    {
+        Pipeline pipeline = this[name].Pipeline;
+        Dictionary<int, PortBinding> bindings = pipeline.Lanes.ToDictionary(lane => lane.Id, lane => lane.Binding);
+        pipeline.Configure(pipeline.Snapshot, id => _fabric.PeerName(_fabric.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]);
+    }
+
     private void Settle()
     {
         Array.ForEach(_switches, node => node.Pipeline.Now = Now);

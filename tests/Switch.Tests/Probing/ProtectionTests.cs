@@ -119,11 +119,39 @@ public class ProtectionTests
     }
 
     [Fact]
-    public void A_path_with_a_long_round_trip_is_not_taken_for_dead_at_its_first_use()
+    public void A_path_that_is_slow_at_its_first_use_is_back_with_its_first_answer_and_stays()
     {
         var network = new MemoryNetwork(Ring) { Delay = (_, to) => to == "s2" ? 100 : 0 };
-        Stream(network, 1000);
-        Assert.Equal(0, network.EdgeOf("s1").Monitor.Failovers);
+        Stream(network, 220);
+        Assert.DoesNotContain(network.EdgeOf("s1").Paths, path => path.Health.IsDead);
+        long failovers = network.EdgeOf("s1").Monitor.Failovers;
+        Stream(network, 5000);
+        Assert.Equal(failovers, network.EdgeOf("s1").Monitor.Failovers);
+    }
+
+    [Fact]
+    public void A_path_that_broke_before_its_first_use_is_left_as_quickly()
+    {
+        var network = new MemoryNetwork(Ring) { Delay = Cut("s2", "s3") };
+        Assert.InRange(Enumerable.Range(0, 200).Count(_ =>
+        {
+            network.Advance(1);
+            return network.Send("h1", Frame(1, 0)).Length < 4;
+        }), 1, 45);
+    }
+
+    [Fact]
+    public void A_port_that_is_down_costs_no_frame_and_its_paths_return_without_traffic()
+    {
+        MemoryNetwork network = Acquainted(Ring);
+        network.SetPort("s1", "s2", up: false);
+        Assert.Equal(4, network.Send("h1", Frame(1, 0)).Length);
+        Assert.Equal(0, Stream(network, 100));
+        Assert.Equal(Backup, network.Way);
+
+        network.SetPort("s1", "s2", up: true);
+        network.Advance(2000);
+        Assert.DoesNotContain(network.EdgeOf("s1").Paths, path => path.Health.IsDead);
     }
 
     [Fact]

@@ -7,6 +7,7 @@ using Switch.Control.Drawing;
 using Switch.Control.Labels;
 using Switch.Control.Topologies;
 using Switch.Control.Tracing;
+using Switch.Dataplane.Input;
 
 namespace Switch.Host.Commands.Control;
 
@@ -25,6 +26,8 @@ internal static class DrawCommand
         network.AddTo(command);
         command.SetAction(parsed =>
         {
+            if (Path.GetExtension(parsed.GetValue(output))?.ToUpperInvariant() is ".PNG" or ".PDF" or ".JPG" or ".JPEG")
+                throw new InvalidInputException("--out: draw writes SVG; for another format, pipe 'xsr draw --dot' into Graphviz");
             Controller controller = network.Open(parsed, parsed.GetRequiredValue(file));
             Fabric fabric = controller.Network.Fabric;
             string graph = path.AnyGiven(parsed) ? Marked(controller, path.Read(parsed, fabric)) : DotGraph.Write(fabric, sender: null, []);

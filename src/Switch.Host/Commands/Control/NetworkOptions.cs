@@ -26,7 +26,7 @@ internal sealed class NetworkOptions
 
     private Topology Read(ParseResult parsed, string path)
     {
-        Topology topology = TopologyFile.Parse(InputFile.Read(path), path);
+        Topology topology = InputFile.ReadTopology(path);
         if (parsed.GetValue(_optimize))
             topology = topology with { Optimize = true };
         if (parsed.GetValue(_epochs) is { } list)

@@ -22,7 +22,7 @@ internal static class TopologyCommand
         import.Add(file);
         Argument<string> own = NetworkOptions.TopologyArgument();
         Command expand = Source("expand", "A topology file as plain JSON, with every interface named.", parsed =>
-            TopologyExpansion.NameInterfaces(TopologyFile.Parse(InputFile.Read(parsed.GetRequiredValue(own)), parsed.GetRequiredValue(own))));
+            TopologyExpansion.NameInterfaces(InputFile.ReadTopology(parsed.GetRequiredValue(own))));
         expand.Add(own);
         return new Command("topology", Subcommands.Describe(
             "Print a topology file.", "topology clos --spines 2 --leaves 4 --ports 16", "topology ring --switches 5", "topology import Abilene.graphml"))

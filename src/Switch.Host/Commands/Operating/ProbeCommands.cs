@@ -29,6 +29,8 @@ internal sealed class ProbeCommands
         command.Add(interval);
         command.SetAction(parsed =>
         {
+            if (parsed.GetValue(count) == 0)
+                throw new InvalidInputException("--count: expected 1 or more");
             List<JsonElement> results = [];
             while (results.Count < parsed.GetValue(count))
             {
@@ -43,7 +45,7 @@ internal sealed class ProbeCommands
                 json.WriteNumber("answered", answered);
                 json.WriteList("probes", results, result => result.WriteTo(json));
             });
-            return answered > 0 ? ExitCode.Success : ExitCode.Failure;
+            return results.Any(Arrived) ? ExitCode.Success : ExitCode.Failure;
         });
         return command;
     }
@@ -74,7 +76,7 @@ internal sealed class ProbeCommands
 
     private static bool Arrived(JsonElement result) => Answered(result) && result.GetProperty("arrived").GetBoolean();
 
-    private static bool IsLast(JsonElement hop) => Arrived(hop) || hop.Text("drop") != "" || (Answered(hop) && hop.Text("out") == "");
+    private static bool IsLast(JsonElement hop) => Arrived(hop) || hop.Text("drop") != "" || hop.Text("portDown") != "" || (Answered(hop) && hop.Text("out") == "");
 
     private static string Describe(JsonElement result)
     {
@@ -83,7 +85,8 @@ internal sealed class ProbeCommands
 
         // The name comes off the wire.
         string name = ErrorList.Quote(result.Text("switch"))[1..^1];
-        return $"{name}  in {result.Text("in")}  {(result.Text("out") is { Length: > 0 } port ? $"out {port}" : "no way out")}  {result.Text("roundTripMs")} ms";
+        return $"{name}  in {result.Text("in")}  {(result.Text("out") is { Length: > 0 } port ? $"out {port}" : "no way out")}  {result.Text("roundTripMs")} ms"
+            + (result.Text("portDown") == "" ? "" : "  the host's port is down");
     }
 
     private Command Create(string name, string description) => new(name, description) { _switch, _host, _label, _from, _path, _timeout, _json };
@@ -93,6 +96,8 @@ internal sealed class ProbeCommands
         byte[]? label = null;
         if (parsed.GetValue(_label) is { } text && !Hex.TryParse(text, out label, out string? error))
             throw new InvalidInputException($"--label: {error}");
+        if (parsed.GetValue(_timeout) is < 1 or > ControlRequest.LongestTimeout)
+            throw new InvalidInputException($"--timeout: expected 1 to {ControlRequest.LongestTimeout} milliseconds");
         if (label is null == parsed.GetValue(_host) is null)
             throw new InvalidInputException("give either HOST or --label");
 

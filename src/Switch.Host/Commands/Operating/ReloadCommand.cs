@@ -13,25 +13,17 @@ internal static class ReloadCommand
         var choice = new SwitchChoice(command);
         command.SetAction(parsed =>
         {
-            List<string> reloaded = [], errors = [];
-            foreach (string socket in choice.Sockets(parsed))
-            {
-                try
-                {
-                    reloaded.Add(ControlClient.Ask(socket, new ControlRequest(ControlCommand.Reload)).GetProperty("reloaded").GetString()!);
-                }
-                catch (InvalidInputException refusal)
-                {
-                    errors.AddRange(refusal.Errors);
-                }
-            }
-
+            List<Exception> failures = [];
+            List<string> reloaded = [.. ControlClient.AskEach(choice.Sockets(parsed), ControlCommand.Reload, failures).Select(answer => answer.Text("reloaded"))];
             if (parsed.GetValue(json))
                 terminal.WriteJson(writer => writer.WriteList("reloaded", reloaded, writer.WriteStringValue));
             else
                 reloaded.ForEach(name => terminal.Out.WriteLine($"{name}: reloaded"));
-            if (errors.Count > 0)
-                throw new InvalidInputException([.. errors, "A switch whose file was refused runs on with its old configuration."]);
+            failures.ForEach(failure => terminal.Error.WriteLine(failure.Message));
+            if (!failures.OfType<InvalidInputException>().Any())
+                return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
+            terminal.Error.WriteLine("A switch whose file was refused runs on with its old configuration.");
+            return ExitCode.BadInput;
         });
         return command;
     }

@@ -19,14 +19,15 @@ internal static class StatusCommand
             IAnsiConsole console = terminal.Results;
             while (true)
             {
-                JsonElement[] switches = [.. choice.Sockets(parsed).Select(socket => ControlClient.Ask(socket, new ControlRequest(ControlCommand.Status)))];
+                List<Exception> failures = [];
+                JsonElement[] switches = ControlClient.AskEach(choice.Sockets(parsed), ControlCommand.Status, failures);
                 if (parsed.GetValue(json) && choice.IsAll(parsed))
                 {
                     terminal.WriteJson(writer => writer.WriteList("switches", switches, status => status.WriteTo(writer)));
                 }
                 else if (parsed.GetValue(json))
                 {
-                    terminal.Out.WriteLine(switches[0].GetRawText());
+                    Array.ForEach(switches, status => terminal.Out.WriteLine(status.GetRawText()));
                 }
                 else
                 {
@@ -35,8 +36,9 @@ internal static class StatusCommand
                     Array.ForEach(switches, status => StatusView.Show(console, status));
                 }
 
+                failures.ForEach(failure => terminal.Error.WriteLine($"xsr: {failure.Message}"));
                 if (!parsed.GetValue(watch))
-                    return;
+                    return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
                 Thread.Sleep(1000);
             }
         });
