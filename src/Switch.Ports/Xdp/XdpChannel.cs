@@ -30,7 +30,7 @@ internal sealed class XdpChannel(XdpSocket[] sockets, Umem umem, SpillBuffer spi
         {
             if (++_turn >= _receivers.Length)
                 _turn = 0;
-            if (_receivers[_turn].Receive(frames) is > 0 and int count)
+            if (_receivers[_turn].Receive(frames, counters) is > 0 and int count)
                 return count;
         }
 

@@ -50,15 +50,14 @@ internal sealed class XdpPort : OpenPort
 
         // On a veth the generic path is faster, but it cannot tell queues apart, nor make the peer cut its TSO frames.
         IsNative = wantNative || !Link.IsVeth || Link.Queues > 1 || request.IsAccess;
-        using Descriptor program = Load(_ => { });
         try
         {
-            _attachment = resources.Add(BpfProgram.Attach(program, Link, IsNative));
+            _attachment = resources.Add(Attach());
         }
         catch (PortException error) when (IsNative && error.Errno != Errno.Busy && !_sockets[0].IsZeroCopy)
         {
             (IsNative, WhyNotNative) = (false, error.Message);
-            _attachment = resources.Add(BpfProgram.Attach(program, Link, native: false));
+            _attachment = resources.Add(Attach());
         }
     }
 
@@ -92,6 +91,12 @@ internal sealed class XdpPort : OpenPort
         BpfProgram.Replace(_attachment, program);
     }
 
+    private Descriptor Attach()
+    {
+        using Descriptor program = Load(_ => { });
+        return BpfProgram.Attach(program, Link, IsNative);
+    }
+
     private Descriptor Load(Action<Assembler> first)
     {
         var code = new Assembler();
@@ -102,6 +107,9 @@ internal sealed class XdpPort : OpenPort
         code.Move(Register.R3, XdpDrop);
         code.Call(Helper.RedirectMap);
         code.Exit();
-        return BpfProgram.LoadXdp(code, _multiBuffer);
+
+        // For a program that takes fragments, the generic path moves each frame to a whole new buffer, which costs a tenth
+        // of the speed. Without that it joins them itself, and the socket still gets long frames in parts.
+        return BpfProgram.LoadXdp(code, fragments: _multiBuffer && IsNative);
     }
 }

@@ -1,3 +1,4 @@
+using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
 using Switch.Ports.Linux;
 
@@ -21,7 +22,7 @@ internal sealed class XdpReceiver
         Refill();
     }
 
-    public int Receive(Span<Frame> frames)
+    public int Receive(Span<Frame> frames, PortCounters counters)
     {
         int count = 0;
         uint end = _received.Producer;
@@ -36,7 +37,10 @@ internal sealed class XdpReceiver
             }
             else if (_spill.HasRoom)
             {
-                frames[count++] = Gather();
+                if (Gather() is <= Frame.MaxLength and int length)
+                    frames[count++] = _spill.Keep(length);
+                else
+                    counters.Refuse(DropReason.TooBig);
             }
             else
             {
@@ -44,6 +48,8 @@ internal sealed class XdpReceiver
             }
         }
 
+        if (count == 0 && _lentUpTo != _next)
+            Release();
         return count;
     }
 
@@ -64,18 +70,19 @@ internal sealed class XdpReceiver
         _fill.Producer = _filled;
     }
 
-    // The kernel publishes all the parts of a frame at once, and there are at most 18.
-    private Frame Gather()
+    // Copies as much as fits, and returns the whole length. The kernel publishes all the parts of a frame at once.
+    private int Gather()
     {
         int length = 0;
         for (bool more = true; more; _lentUpTo++)
         {
             XdpDescriptor part = _received[_lentUpTo];
-            new Frame(_umem.Start + (nint)part.Offset, part.Length).Bytes.CopyTo(_spill.Next.Bytes[length..]);
+            if (length + part.Length <= Frame.MaxLength)
+                new Frame(_umem.Start + (nint)part.Offset, part.Length).Bytes.CopyTo(_spill.Next.Bytes[length..]);
             length += part.Length;
             more = (part.Options & XdpDescriptor.Continues) != 0;
         }
 
-        return _spill.Keep(length);
+        return length;
     }
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
 using Switch.Ports.Packet;
 using Switch.Wire;
 
@@ -79,6 +80,35 @@ public class HostTrafficTests
             receiver.Expect(frame);
             Assert.InRange(core.Next().Length, Ethernet.MinimumLength, 200);
         }
+    }
+
+    [Theory]
+    [InlineData("pcap")]
+    [InlineData("packet")]
+    [InlineData("xdp")]
+    public void A_tso_frame_beyond_64_kb_is_a_counted_drop(string backend)
+    {
+        using var network = new LiveNetwork(TopologyGenerator.Linear(1, hosts: 2), "packet", ipv6: true);
+        Socket listener = network.Socket("h2", SocketType.Stream, ipv6: true), client = network.Socket("h1", SocketType.Stream, ipv6: true);
+        network.Testbed["h1"].Run("ip", "link", "set", "dev", "h1-eth0", "gso_max_size", "200000");
+        network.Testbed["h1"].Run("ip", "route", "add", $"{network.Address("h2", ipv6: true)}", "dev", "h1-eth0", "initcwnd", "400");
+        network.Testbed["h2"].Run("ip", "route", "add", $"{network.Address("h1", ipv6: true)}", "dev", "h2-eth0", "initrwnd", "400");
+        listener.Bind(new IPEndPoint(network.Address("h2", ipv6: true), 0));
+        listener.Listen();
+        client.Connect(listener.LocalEndPoint!);
+        Socket server = listener.Accept();
+
+        // Some traffic opens the windows. Then the port becomes a core port, where nothing asks the host to cut its frames.
+        client.Send(new byte[1000]);
+        server.Receive(new byte[1000]);
+        server.Send(new byte[1]);
+        client.Receive(new byte[1]);
+        Needs.Backend(backend);
+        network.Testbed.Write(Star.Plain(1) with { Ports = [new PortConfig(0, "s1-eth1") { Backend = Enum.Parse<Backend>(backend, ignoreCase: true) }] });
+        network["s1"].Reload();
+        client.Blocking = false;
+        client.Send(new byte[300_000], SocketFlags.None, out _);
+        Wait.Until(() => network["s1"].Drops("too_big") > 0);
     }
 
     [Fact]
