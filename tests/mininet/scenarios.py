@@ -71,7 +71,7 @@ def jumbo_frames():
         check(net["h1"], "ping -c 1 -W 10 -M do -s 8972 10.0.0.2")
 
     net = Mininet(LinearTopo(2), switch=XsrSwitch, controller=None)
-    net.addLink("s1", "s1")
+    net.addLink("s1", "s1", port1=8, port2=9)
     for link in net.links:
         for intf in (link.intf1, link.intf2):
             intf.ifconfig("mtu 9000")

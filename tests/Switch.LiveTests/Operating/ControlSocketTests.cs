@@ -41,7 +41,7 @@ public class ControlSocketTests
         Assert.Equal(Name, JsonDocument.Parse(star.Outside.Run([.. xsr, "status", "--json"])).RootElement.GetProperty("switches")[0].GetProperty("name").GetString());
         star.Outside.Start([.. xsr, "status", "--watch"]).WaitFor("running for", times: 2);
         Assert.Equal(1, star.Outside.Run(["sh", "-c", "\"$@\" status --watch --json | head -n 1", "sh", .. xsr]).Count('\n'));
-        star.Outside.Run(["sh", "-c", "\"$@\" status >&-", "sh", .. xsr]);
+        Assert.Equal(2, star.Outside.Start(["sh", "-c", "\"$@\" run absent.json >&-", "sh", .. xsr]).WaitForExit());
         Assert.Equal(1, star.Outside.Start([.. xsr, "status", "s9"]).WaitForExit());
     }
 
