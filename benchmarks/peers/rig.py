@@ -76,6 +76,10 @@ def tap(name: str, receive: bool = True) -> socket.socket:
     sock = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
     sock.setsockopt(263, 20, 1)  # SOL_PACKET, PACKET_QDISC_BYPASS
     sock.setsockopt(socket.SOL_SOCKET, 33, 8 << 20)  # SO_RCVBUFFORCE
+
+    # Frames that circle in a bridge stay charged to the socket that sent them.
+    sock.setsockopt(socket.SOL_SOCKET, 32, 8 << 20)  # SO_SNDBUFFORCE
+    sock.settimeout(10)
     sock.bind((name, 3 if receive else 0))
     return sock
 
