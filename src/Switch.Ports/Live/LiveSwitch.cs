@@ -10,11 +10,14 @@ namespace Switch.Ports.Live;
 /// <summary>A switch running on real interfaces. Any thread may call it; none of its calls holds up forwarding.</summary>
 internal sealed class LiveSwitch : IDisposable
 {
+    private const long GarbageBudget = 4 << 20;
+
     private readonly Lock _lock = new();
     private readonly ILogger _log;
     private readonly Worker[] _workers;
     private readonly PortSet _ports;
     private readonly LinkWatcher _watcher;
+    private long _allocatedAtLastCollection;
     private bool _announced;
     private bool _stopped;
 
@@ -114,6 +117,14 @@ internal sealed class LiveSwitch : IDisposable
             {
                 _log.WatchFailed(error.Message);
             }
+        }
+
+        // Following links and answering clients makes garbage. The collector would wait for an amount that follows the
+        // size of the CPU's cache, tens of megabytes in each daemon, and only an environment variable can lower that.
+        if (GC.GetTotalAllocatedBytes() - _allocatedAtLastCollection > GarbageBudget)
+        {
+            _allocatedAtLastCollection = GC.GetTotalAllocatedBytes();
+            GC.Collect(0);
         }
     }
 
