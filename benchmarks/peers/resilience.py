@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 from typing import Any, Callable
 
+from mininet.log import setLogLevel
+
 from in_mininet import network
 from report import Results, print_table
 from rig import ROOT, require_isolation, wait_until, xsr
@@ -89,6 +91,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--soak", type=float, metavar="MINUTES", help="flap links for this long instead")
     options = parser.parse_args()
+    setLogLevel("error")
     require_isolation()
     if options.soak:
         soak(options.soak)
