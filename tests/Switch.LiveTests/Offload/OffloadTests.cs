@@ -90,6 +90,7 @@ public class OffloadTests
     [InlineData("xdp", 9000, "its MTU is over")]
     public void Status_says_why_a_port_is_not_offloaded(string backend, int mtu, string reason)
     {
+        Needs.Backend("xdp");
         using Star star = new Star(backend, mtu: mtu).Start("--offload");
         Assert.StartsWith(reason, Offload(star, 0).GetProperty("reason").GetString());
         star.Pass(0, 1, 10);
