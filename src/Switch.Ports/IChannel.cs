@@ -8,9 +8,6 @@ internal interface IChannel : IPort
     /// <summary>What becomes readable when frames arrive. Empty where this worker only sends.</summary>
     IReadOnlyList<int> Descriptors { get; }
 
-    /// <summary>Frames that the driver dropped on their way out, which its own counters show too. Any thread may read it.</summary>
-    long DriverDrops => 0;
-
     /// <summary>Pushes on frames that the kernel was too busy to take. True while some still wait.</summary>
     bool Retry(PortCounters counters) => false;
 }

@@ -1,8 +1,13 @@
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Forwarding;
 using Switch.Ports.Linux;
 using Switch.Ports.Packet;
 
 namespace Switch.Ports;
+
+/// <summary>The frames that the kernel has dropped on their way in, since a port was opened.</summary>
+/// <param name="Obstacles">Set if some of them are known to have been merged frames.</param>
+internal readonly record struct KernelDrops(long Count, MergeObstacles Obstacles = MergeObstacles.None);
 
 /// <summary>An interface that a back end has opened. Dispose it only after every worker has let go of its channel.</summary>
 internal abstract class OpenPort(Link link, Resources resources) : IDisposable
@@ -10,7 +15,7 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>The frames that each receive ring holds, and so the burst that a stalled switch does not lose.</summary>
     public const int RingFrames = 1024;
 
-    /// <summary>The interface as it was when it was opened.</summary>
+    /// <summary>The interface as it was just before it was opened.</summary>
     public Link Link => link;
 
     public abstract Backend Backend { get; }
@@ -24,11 +29,14 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>A packet socket that is bound to the interface. Every back end has one.</summary>
     protected abstract int BoundSocket { get; }
 
-    /// <summary>The frames that the kernel has dropped on their way in, since the port was opened.</summary>
-    public abstract long ReadKernelDrops();
+    public abstract KernelDrops ReadKernelDrops();
 
     /// <summary>False if the interface has changed so that it must be opened again.</summary>
-    public virtual bool Suits(Link now) => now.Index == link.Index && now.Queues == link.Queues && PacketSocket.IsBound(BoundSocket);
+    public virtual bool Suits(Link now) =>
+        now.Index == link.Index && SuitsQueues(now.Queues) && PacketSocket.IsBound(BoundSocket);
+
+    /// <summary>The part of <see cref="Suits"/> that a driver may change of its own accord.</summary>
+    public virtual bool SuitsQueues(int queues) => true;
 
     public void Dispose() => resources.Dispose();
 }

@@ -7,9 +7,12 @@ namespace Switch.Ports;
 internal sealed class SpillBuffer
 {
     /// <summary>The room that <see cref="Next"/> has: the longest frame, and a back end's own header before it.</summary>
-    public const int Room = Frame.MaxLength + 64;
+    public const int Room = Frame.MaxMergedLength + 64;
 
-    private readonly byte[] _memory = GC.AllocateUninitializedArray<byte>(4 * Room, pinned: true);
+    // A batch ends once it has used this much, so that its frames are still in the cache when they are cut.
+    private const int BatchBytes = 3 * Frame.MaxLength;
+
+    private readonly byte[] _memory = GC.AllocateUninitializedArray<byte>(BatchBytes + Room, pinned: true);
     private int _used;
 
     public bool HasRoom => _used + Room <= _memory.Length;

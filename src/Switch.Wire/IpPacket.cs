@@ -11,31 +11,33 @@ internal readonly record struct IpPacket(int Network, int Transport, byte Protoc
     public const byte Tcp = 6;
     public const byte Udp = 17;
     public const byte Fragment = 44;
+    public const byte Gre = 47;
+    public const byte Sctp = 132;
     public const int V4HeaderLength = 20;
     public const int V6HeaderLength = 40;
+    public const int V6NextHeaderOffset = 6;
     public const int UdpHeaderLength = 8;
 
     private const byte Routing = 43;
     private const byte DestinationOptions = 60;
 
+    /// <summary>Finds the packet that follows a frame's Ethernet header and tags.</summary>
     public static bool TryFind(ReadOnlySpan<byte> frame, out IpPacket packet)
     {
         packet = default;
-        if (!Ethernet.TryReadType(frame, out ushort type, out int network))
-            return false;
-        if (type == Ethernet.Ipv4 && frame.Length >= network + V4HeaderLength)
-        {
-            bool fragment = (BinaryPrimitives.ReadUInt16BigEndian(frame[(network + 6)..]) & 0x3FFF) != 0;
-            packet = new IpPacket(network, network + (4 * (frame[network] & 0xF)), fragment ? Fragment : frame[network + 9], IsV6: false);
-        }
-        else if (type == Ethernet.Ipv6 && frame.Length >= network + V6HeaderLength)
-        {
-            (byte next, int offset) = (frame[network + 6], network + V6HeaderLength);
-            while (next is FrameParser.HopByHop or Routing or DestinationOptions && frame.Length >= offset + 8)
-                (next, offset) = (frame[offset], offset + (8 * (frame[offset + 1] + 1)));
-            packet = new IpPacket(network, offset, next, IsV6: true);
-        }
+        return Ethernet.TryReadType(frame, out ushort type, out int network)
+            && type is Ethernet.Ipv4 or Ethernet.Ipv6
+            && TryRead(frame, network, isV6: type == Ethernet.Ipv6, out packet);
+    }
 
+    /// <summary>Reads the packet that starts at <paramref name="network"/>. False if its headers do not fit.</summary>
+    public static bool TryRead(ReadOnlySpan<byte> frame, int network, bool isV6, out IpPacket packet)
+    {
+        packet = default;
+        if (frame.Length < network + (isV6 ? V6HeaderLength : V4HeaderLength))
+            return false;
+
+        packet = isV6 ? ReadV6(frame, network) : ReadV4(frame, network);
         return packet.Transport >= network + V4HeaderLength && packet.Transport <= frame.Length;
     }
 
@@ -46,4 +48,36 @@ internal readonly record struct IpPacket(int Network, int Transport, byte Protoc
     public int End(ReadOnlySpan<byte> frame) => IsV6
         ? Network + V6HeaderLength + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 4)..])
         : Network + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 2)..]);
+
+    /// <summary>
+    /// Whether the packet ends where the frame does. A merged packet that is too long for its length field has 0 there.
+    /// </summary>
+    public bool Fills(ReadOnlySpan<byte> frame)
+    {
+        int end = End(frame);
+        int countedFrom = IsV6 ? Network + V6HeaderLength : Network;
+        bool overflowsLength = end == countedFrom && frame.Length - countedFrom > ushort.MaxValue;
+        return end == frame.Length || overflowsLength;
+    }
+
+    private static IpPacket ReadV4(ReadOnlySpan<byte> frame, int network)
+    {
+        const int MoreFragmentsAndOffset = 0x3FFF;
+        int headerLength = 4 * (frame[network] & 0xF);
+        bool isFragment = (BinaryPrimitives.ReadUInt16BigEndian(frame[(network + 6)..]) & MoreFragmentsAndOffset) != 0;
+        return new IpPacket(network, network + headerLength, isFragment ? Fragment : frame[network + 9], IsV6: false);
+    }
+
+    private static IpPacket ReadV6(ReadOnlySpan<byte> frame, int network)
+    {
+        byte next = frame[network + V6NextHeaderOffset];
+        int offset = network + V6HeaderLength;
+        while (next is FrameParser.HopByHop or Routing or DestinationOptions && frame.Length >= offset + 8)
+        {
+            next = frame[offset];
+            offset += 8 * (frame[offset + 1] + 1);
+        }
+
+        return new IpPacket(network, offset, next, IsV6: true);
+    }
 }

@@ -13,8 +13,8 @@ namespace Switch.Dataplane.Edge;
 [SkipLocalsInit]
 internal sealed class EdgeIngress(Pipeline pipeline)
 {
-    // What the IPv6 carrier's 16-bit length leaves beside the longest Hop-by-Hop header.
-    private const int LongestInner = ushort.MaxValue - 264;
+    /// <summary>What the IPv6 carrier's 16-bit length leaves beside the longest Hop-by-Hop header.</summary>
+    public const int LongestInner = ushort.MaxValue - 264;
 
     private EdgeRoutes Edge => pipeline.Snapshot.Edge!;
 

@@ -11,8 +11,11 @@ namespace Switch.Dataplane.Forwarding;
 /// </summary>
 internal readonly struct Frame(nint address, int length, OffloadRequest offload = default)
 {
-    /// <summary>The longest frame: the highest MTU, an Ethernet header and two VLAN tags.</summary>
+    /// <summary>The longest frame on a link: the highest MTU, an Ethernet header and two VLAN tags.</summary>
     public const int MaxLength = ushort.MaxValue + Ethernet.LongestHeader;
+
+    /// <summary>The longest frame that Linux merges, with BIG TCP. Such a frame arrives, but only its segments leave.</summary>
+    public const int MaxMergedLength = (512 << 10) + Ethernet.LongestHeader;
 
     public nint Address { get; } = address;
 

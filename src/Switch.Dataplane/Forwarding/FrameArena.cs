@@ -4,17 +4,17 @@ namespace Switch.Dataplane.Forwarding;
 
 /// <summary>Memory for frames that the switch builds. A frame stays valid until a later <see cref="Take"/> runs out of room.</summary>
 /// <param name="beforeReuse">Must finish with every frame taken so far.</param>
-internal sealed class FrameArena(Action beforeReuse)
+internal sealed class FrameArena(Action beforeReuse, int capacity = FrameArena.TwoWrappedFrames)
 {
-    private const int Capacity = 2 * (Frame.MaxLength + 512);
+    private const int TwoWrappedFrames = 2 * (Frame.MaxLength + 512);
     private const int CacheLine = 64;
-    private readonly byte[] _memory = GC.AllocateUninitializedArray<byte>(Capacity, pinned: true);
+    private readonly byte[] _memory = GC.AllocateUninitializedArray<byte>(capacity, pinned: true);
     private int _used;
 
     public Frame Take(int length)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)Capacity, nameof(length));
-        if (_used + length > Capacity)
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)_memory.Length, nameof(length));
+        if (_used + length > _memory.Length)
         {
             beforeReuse();
             _used = 0;

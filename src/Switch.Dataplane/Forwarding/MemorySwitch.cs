@@ -1,5 +1,7 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
+using Switch.Dataplane.Edge;
+using Switch.Dataplane.Offloads;
 
 namespace Switch.Dataplane.Forwarding;
 
@@ -9,7 +11,9 @@ internal delegate void FrameSink(int port, ReadOnlySpan<byte> frame);
 /// <summary>A whole switch whose ports are function calls. Replay, <c>explain</c> and the demo without namespaces run on it.</summary>
 internal sealed class MemorySwitch
 {
-    private readonly FrameArena _input = new(() => { });
+    private const int DefaultMtu = 1500;
+
+    private readonly FrameArena _input = new(() => { }, Frame.MaxMergedLength);
 
     public MemorySwitch(SwitchConfig config, FrameSink sink) =>
         Pipeline = new Pipeline(new Snapshot(config), id => new PortBinding(new SinkPort(id, sink), new PortCounters()));
@@ -21,14 +25,30 @@ internal sealed class MemorySwitch
     /// <summary>Forwards a frame that arrived on a port of this switch. The sink must not call back into it.</summary>
     public void Receive(int port, ReadOnlySpan<byte> frame)
     {
-        if (frame.Length > Frame.MaxLength)
-            Refuse(port, DropReason.TooBig);
+        Lane ingress = Pipeline.LaneOf(port)!;
+        if (frame.Length <= (ingress.IsAccess ? EdgeIngress.LongestInner : Frame.MaxLength))
+            Pipeline.Process([_input.Copy(frame)], ingress);
+        else if (TryTakeAsMerged(port, frame, out Frame merged))
+            Pipeline.Process([merged], ingress);
         else
-            Pipeline.Process([_input.Copy(frame)], Pipeline.LaneOf(port)!);
+            Refuse(port, DropReason.TooBig);
     }
 
     /// <summary>Counts something that arrived on a port, and cannot be forwarded as a frame.</summary>
     public void Refuse(int port, DropReason reason) => Pipeline.LaneOf(port)!.Counters.Refuse(reason);
+
+    // These ports have no MTU, so a frame is cut only if no link could carry it whole.
+    private bool TryTakeAsMerged(int port, ReadOnlySpan<byte> bytes, out Frame merged)
+    {
+        merged = default;
+        if (bytes.Length > Frame.MaxMergedLength)
+            return false;
+
+        int mtu = Pipeline.Snapshot.Config.Ports.First(config => config.Id == port).Mtu ?? DefaultMtu;
+        Frame copy = _input.Copy(bytes);
+        merged = new Frame(copy.Address, copy.Length, OffloadInference.Infer(copy.Bytes, mtu));
+        return merged.Offload.SegmentSize > 0;
+    }
 
     private sealed class SinkPort(int id, FrameSink sink) : IPort
     {

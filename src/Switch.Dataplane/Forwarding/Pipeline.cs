@@ -168,25 +168,40 @@ internal sealed class Pipeline
         return next;
     }
 
+    private static void DropMerged(Lane ingress, DropReason reason, MergeObstacles obstacle)
+    {
+        ingress.Counters.Drop(reason);
+        ingress.Counters.MergeObstacles |= obstacle;
+    }
+
     private void Accept(in Frame frame, Lane ingress)
     {
-        OffloadRequest offload = ingress.Binding.InferOffloads ? OffloadRequest.Infer(frame.Bytes, ingress.Binding.Mtu) : frame.Offload;
-        if (offload.SegmentSize > 0 && Segmenter.TryStart(frame.Bytes, offload, out Segmenter segmenter))
-        {
-            while (segmenter.NextLength is > 0 and int length)
-            {
-                Frame segment = _segments.Take(length);
-                segmenter.WriteNext(segment.Bytes);
-                Route(segment, ingress);
-            }
-        }
-        else if (offload.SegmentSize > 0 || (offload.IsPending && !Checksum.TryFinish(frame.Bytes, offload)))
-        {
+        OffloadRequest offload = OffloadInference.RequestOf(frame, ingress.Binding);
+        if (offload.SegmentSize > 0)
+            RouteSegments(frame, offload, ingress);
+        else if (offload.IsUnlocated)
+            DropMerged(ingress, DropReason.TooBig, MergeObstacles.NoSegmentSize);
+        else if (frame.Length > Frame.MaxLength)
+            DropMerged(ingress, DropReason.TooBig, MergeObstacles.UnknownHeaders);
+        else if (offload.IsPending && !Checksum.TryFinish(frame.Bytes, offload))
             ingress.Counters.Drop(DropReason.BadOffload);
-        }
         else
-        {
             Route(frame, ingress);
+    }
+
+    private void RouteSegments(in Frame frame, OffloadRequest offload, Lane ingress)
+    {
+        if (!Segmenter.TryStart(frame.Bytes, offload, out Segmenter segmenter))
+        {
+            DropMerged(ingress, DropReason.BadOffload, MergeObstacles.UnknownHeaders);
+            return;
+        }
+
+        while (segmenter.NextLength is > 0 and int length)
+        {
+            Frame segment = _segments.Take(length);
+            segmenter.WriteNext(segment.Bytes);
+            Route(segment, ingress);
         }
     }
 

@@ -24,6 +24,9 @@ internal sealed class PortCounters
     /// <summary>Probes that ended here: requests that were answered, and answers that were awaited.</summary>
     public long Probes { get; set; }
 
+    /// <summary>Why merged frames have been dropped here, if any have. They are among the drops too.</summary>
+    public MergeObstacles MergeObstacles { get; set; }
+
     /// <summary>The reasons that have occurred, in the order of <see cref="DropReason"/>.</summary>
     public IEnumerable<(DropReason Reason, long Count)> Drops => Reasons.Select(reason => (reason, this[reason])).Where(drop => drop.Item2 != 0);
 
@@ -70,6 +73,7 @@ internal sealed class PortCounters
         Sent += other.Sent;
         SentBytes += other.SentBytes;
         Probes += other.Probes;
+        MergeObstacles |= other.MergeObstacles;
         for (int i = 0; i < _drops.Length; i++)
             _drops[i] += other._drops[i];
     }

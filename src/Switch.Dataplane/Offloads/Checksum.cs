@@ -36,6 +36,14 @@ internal static class Checksum
     public static ushort PseudoHeader(ReadOnlySpan<byte> frame, IpPacket ip, int frameLength) =>
         Fold(Sum(ip.Addresses(frame)) + (ulong)(ip.Protocol + frameLength - ip.Transport));
 
+    /// <summary>Whether the IP header's own checksum is right. IPv6 has none.</summary>
+    public static bool IsHeaderRight(ReadOnlySpan<byte> frame, IpPacket ip) =>
+        ip.IsV6 || Sum(frame[ip.Network..ip.Transport]) == ushort.MaxValue;
+
+    /// <summary>Whether the TCP or UDP checksum of a packet that fills its frame is right.</summary>
+    public static bool IsTransportRight(ReadOnlySpan<byte> frame, IpPacket ip) =>
+        Fold((ulong)PseudoHeader(frame, ip, frame.Length) + Sum(frame[ip.Transport..])) == ushort.MaxValue;
+
     /// <summary>Makes an IP header fit a frame of this length, checksum included.</summary>
     public static void SetLength(Span<byte> frame, IpPacket ip, int frameLength)
     {

@@ -1,6 +1,3 @@
-using System.Buffers.Binary;
-using Switch.Wire;
-
 namespace Switch.Dataplane.Offloads;
 
 /// <summary>
@@ -12,6 +9,7 @@ internal readonly struct OffloadRequest
     public const int TcpChecksumOffset = 16;
     public const int UdpChecksumOffset = 6;
     public const int SctpChecksumOffset = 8;
+    public const int GreChecksumOffset = 4;
 
     private const int HighestStart = 0x7FF;
     private const int HighestOffset = 62;
@@ -23,6 +21,8 @@ internal readonly struct OffloadRequest
         bool fits = checksumStart is > 0 and <= HighestStart && checksumOffset is >= 0 and <= HighestOffset && checksumOffset % 2 == 0;
         _bits = ((uint)segmentSize << 16) | (fits ? (uint)((checksumOffset << 10) | checksumStart) : 1);
     }
+
+    private OffloadRequest(uint bits) => _bits = bits;
 
     public bool IsPending => _bits != 0;
 
@@ -36,20 +36,12 @@ internal readonly struct OffloadRequest
     public int SegmentSize => (int)(_bits >> 16);
 
     /// <summary>
-    /// Reads the request from the frame itself. A checksum field that holds the pseudo-header's sum is unfinished, or
-    /// else finishing it changes nothing. TCP beyond the MTU needs segments. UDP's segment size cannot be known.
+    /// The frame was merged on its way in, and nobody has said where its headers are.
+    /// Its checksum field means nothing. <see cref="OffloadInference.Locate"/> makes a whole request of this.
     /// </summary>
-    public static OffloadRequest Infer(ReadOnlySpan<byte> frame, int mtu)
-    {
-        if (!IpPacket.TryFind(frame, out IpPacket ip) || ip.Protocol is not (IpPacket.Tcp or IpPacket.Udp) || ip.End(frame) != frame.Length)
-            return default;
-        ReadOnlySpan<byte> transport = frame[ip.Transport..];
-        int offset = ip.Protocol == IpPacket.Tcp ? TcpChecksumOffset : UdpChecksumOffset;
-        if (transport.Length < offset + 2 || BinaryPrimitives.ReadUInt16BigEndian(transport[offset..]) != Checksum.PseudoHeader(frame, ip, frame.Length))
-            return default;
+    public bool IsUnlocated => IsPending && ChecksumStart == 0;
 
-        bool oversize = ip.Protocol == IpPacket.Tcp && frame.Length - ip.Network > mtu;
-        int segmentSize = oversize ? mtu - (ip.Transport - ip.Network) - (4 * (transport[12] >> 4)) : 0;
-        return new OffloadRequest(ip.Transport, offset, (ushort)Math.Max(0, segmentSize));
-    }
+    /// <param name="segmentSize">0 if that is not known either, and then the frame cannot be cut.</param>
+    public static OffloadRequest Unlocated(int checksumOffset, ushort segmentSize) =>
+        new(((uint)segmentSize << 16) | (uint)(checksumOffset << 10));
 }

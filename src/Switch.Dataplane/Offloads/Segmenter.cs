@@ -1,112 +1,153 @@
 using System.Buffers.Binary;
+using Switch.Dataplane.Forwarding;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Offloads;
 
-/// <summary>Cuts a TSO or GSO frame into the frames that a network card would send: TCP or UDP, IPv4 or IPv6, plain or in a tunnel.</summary>
+/// <summary>
+/// Cuts a merged frame into the frames that a network card would send: TCP or UDP, IPv4 or IPv6, plain or in a tunnel.
+/// </summary>
 internal ref struct Segmenter
 {
-    // More than TCP's smallest segments make of 64 kB. Without a limit, one frame could hold up a worker for a tenth of a second.
+    // More than TCP's smallest segments make of 64 kB. With no limit, one frame could hold up a worker for 100 ms.
     private const int MostSegments = 2048;
-    private const int TcpHeaderLength = 20;
-    private const int TcpFlagsOffset = 13;
-    private const byte FinAndPush = 0x09;
-    private const byte WindowReduced = 0x80;
 
-    private ReadOnlySpan<byte> _frame;
+    private ReadOnlySpan<byte> _headers;
+    private ReadOnlySpan<byte> _payload;
     private OffloadRequest _request;
-    private IpPacket _outer;
 
-    // The packet inside a tunnel. The same as the outer one where there is no tunnel.
+    // The bytes of the merged frame's headers that segments do not have.
+    private int _jumboLength;
+
+    // Where the packets are in a segment. With no tunnel the two are the same.
+    private IpPacket _outer;
     private IpPacket _inner;
-    private int _headers;
     private int _done;
     private int _index;
 
     /// <summary>The length of the next segment, or 0 after the last.</summary>
-    public readonly int NextLength => Remaining > 0 ? _headers + Math.Min(Remaining, _request.SegmentSize) : 0;
+    public readonly int NextLength => Remaining > 0 ? HeaderLength + Math.Min(Remaining, _request.SegmentSize) : 0;
 
-    private readonly int Remaining => _frame.Length - _headers - _done;
+    private readonly int HeaderLength => _headers.Length - _jumboLength;
+
+    private readonly int Remaining => _payload.Length - _done;
 
     /// <summary>False if the request does not fit the frame.</summary>
     public static bool TryStart(ReadOnlySpan<byte> frame, OffloadRequest request, out Segmenter segmenter)
     {
         segmenter = default;
-        int start = request.ChecksumStart;
-        int length = request.ChecksumOffset switch
-        {
-            OffloadRequest.UdpChecksumOffset => IpPacket.UdpHeaderLength,
-            OffloadRequest.TcpChecksumOffset when start + TcpHeaderLength <= frame.Length && 4 * (frame[start + 12] >> 4) is >= TcpHeaderLength and int tcp => tcp,
-            _ => frame.Length,
-        };
-        if (start + length >= frame.Length || frame.Length - start > MostSegments * request.SegmentSize || !IpPacket.TryFind(frame, out IpPacket outer))
-            return false;
-        IpPacket inner = outer;
-        if (outer.Transport != start && !TryFindInner(frame, outer, start, out inner))
+        if (!TryFindPayload(frame, request, out int payload) || !PacketLayers.TryFindOuter(frame, out IpPacket outer))
             return false;
 
-        segmenter = new Segmenter { _frame = frame, _request = request, _outer = outer, _inner = inner, _headers = start + length };
-        return true;
+        IpPacket inner = outer;
+        bool isTunnel = outer.Transport != request.ChecksumStart;
+        if (isTunnel && !(PacketLayers.TryFindInner(frame, outer, out inner) && inner.Transport == request.ChecksumStart))
+            return false;
+
+        int jumboLength = JumboOption.LengthIn(frame, outer);
+        outer = outer with { Transport = outer.Transport - jumboLength };
+        inner = inner with { Network = inner.Network - jumboLength, Transport = inner.Transport - jumboLength };
+        segmenter = new Segmenter
+        {
+            _headers = frame[..payload],
+            _payload = frame[payload..],
+            _request = request,
+            _jumboLength = jumboLength,
+            _outer = outer,
+            _inner = isTunnel ? inner : outer,
+        };
+
+        bool isTooMany = frame.Length - request.ChecksumStart > MostSegments * request.SegmentSize;
+        bool isTooLong = segmenter.NextLength > Frame.MaxLength || segmenter.NextLength - outer.Network > ushort.MaxValue;
+        return !isTooMany && !isTooLong;
     }
 
     /// <param name="segment">Exactly <see cref="NextLength"/> bytes.</param>
     public void WriteNext(Span<byte> segment)
     {
-        int payload = segment.Length - _headers;
-        _frame[.._headers].CopyTo(segment);
-        _frame.Slice(_headers + _done, payload).CopyTo(segment[_headers..]);
+        int payloadLength = segment.Length - HeaderLength;
+        if (_jumboLength == 0)
+            _headers.CopyTo(segment);
+        else
+            JumboOption.CopyWithout(_headers, _outer, segment);
+        _payload.Slice(_done, payloadLength).CopyTo(segment[HeaderLength..]);
+
         if (_request.ChecksumOffset == OffloadRequest.TcpChecksumOffset)
-        {
-            Span<byte> tcp = segment[_inner.Transport..];
-            BinaryPrimitives.WriteUInt32BigEndian(tcp[4..], BinaryPrimitives.ReadUInt32BigEndian(tcp[4..]) + (uint)_done);
-            tcp[TcpFlagsOffset] &= (byte)~((payload < Remaining ? FinAndPush : 0) | (_index > 0 ? WindowReduced : 0));
-        }
-
+            FixTcp(segment[_inner.Transport..], isLast: payloadLength == Remaining);
         FixNetwork(segment, _inner);
-        FixTransport(segment, _inner.Transport, _request.ChecksumOffset);
+        FixTransport(segment[_inner.Transport..], _request.ChecksumOffset, payloadLength);
         if (_outer != _inner)
-        {
-            FixNetwork(segment, _outer);
-            if (_outer.Protocol == IpPacket.Udp)
-                FixTransport(segment, _outer.Transport, OffloadRequest.UdpChecksumOffset);
-        }
+            FixTunnel(segment, payloadLength);
 
-        _done += payload;
+        _done += payloadLength;
         _index++;
     }
 
-    // The kernel names only the innermost transport header. The IP header before it is known by its version and length.
-    private static bool TryFindInner(ReadOnlySpan<byte> frame, IpPacket outer, int transport, out IpPacket inner)
+    private static bool TryFindPayload(ReadOnlySpan<byte> frame, OffloadRequest request, out int payload)
     {
-        int earliest = outer.Transport + (outer.Protocol == IpPacket.Udp ? IpPacket.UdpHeaderLength : 0);
-        inner = new IpPacket(transport - IpPacket.V4HeaderLength, transport, 0, IsV6: false);
-        if (inner.Network >= earliest && frame[inner.Network] == 0x45 && inner.End(frame) == frame.Length)
-            return true;
-        inner = new IpPacket(transport - IpPacket.V6HeaderLength, transport, 0, IsV6: true);
-        return inner.Network >= earliest && frame[inner.Network] >> 4 == 6 && inner.End(frame) == frame.Length;
+        int start = request.ChecksumStart;
+        if (request.ChecksumOffset == OffloadRequest.UdpChecksumOffset)
+        {
+            payload = start + IpPacket.UdpHeaderLength;
+            return payload < frame.Length;
+        }
+
+        payload = 0;
+        if (request.ChecksumOffset != OffloadRequest.TcpChecksumOffset || start + TcpHeader.ShortestLength > frame.Length)
+            return false;
+        payload = start + TcpHeader.LengthOf(frame[start..]);
+        return payload >= start + TcpHeader.ShortestLength && payload < frame.Length;
+    }
+
+    private readonly void FixTcp(Span<byte> tcp, bool isLast)
+    {
+        Span<byte> sequence = tcp[TcpHeader.SequenceOffset..];
+        BinaryPrimitives.WriteUInt32BigEndian(sequence, BinaryPrimitives.ReadUInt32BigEndian(sequence) + (uint)_done);
+        if (!isLast)
+            tcp[TcpHeader.FlagsOffset] &= unchecked((byte)~(TcpHeader.Finish | TcpHeader.Push));
+        if (_index > 0)
+            tcp[TcpHeader.FlagsOffset] &= unchecked((byte)~TcpHeader.WindowReduced);
     }
 
     private readonly void FixNetwork(Span<byte> segment, IpPacket ip)
     {
-        Span<byte> id = segment[(ip.Network + 4)..];
         if (!ip.IsV6)
+        {
+            Span<byte> id = segment[(ip.Network + 4)..];
             BinaryPrimitives.WriteUInt16BigEndian(id, (ushort)(BinaryPrimitives.ReadUInt16BigEndian(id) + _index));
+        }
+
         Checksum.SetLength(segment, ip, segment.Length);
     }
 
-    private readonly void FixTransport(Span<byte> segment, int start, int checksumOffset)
+    private readonly void FixTunnel(Span<byte> segment, int payloadLength)
     {
-        Span<byte> transport = segment[start..];
-        ushort pseudo = BinaryPrimitives.ReadUInt16BigEndian(transport[checksumOffset..]);
+        FixNetwork(segment, _outer);
+        Span<byte> tunnel = segment[_outer.Transport..];
+        if (_outer.Protocol == IpPacket.Udp)
+        {
+            FixTransport(tunnel, OffloadRequest.UdpChecksumOffset, payloadLength);
+        }
+        else if (PacketLayers.TunnelChecksumOffset(segment, _outer) == OffloadRequest.GreChecksumOffset)
+        {
+            tunnel.Slice(OffloadRequest.GreChecksumOffset, sizeof(ushort)).Clear();
+            Checksum.Finish(tunnel, OffloadRequest.GreChecksumOffset);
+        }
+    }
+
+    private readonly void FixTransport(Span<byte> transport, int checksumOffset, int payloadLength)
+    {
+        ushort pseudoHeader = BinaryPrimitives.ReadUInt16BigEndian(transport[checksumOffset..]);
         if (checksumOffset == OffloadRequest.UdpChecksumOffset)
         {
             BinaryPrimitives.WriteUInt16BigEndian(transport[4..], (ushort)transport.Length);
-            if (pseudo == 0)
+            bool hasNoChecksum = pseudoHeader == 0;
+            if (hasNoChecksum)
                 return;
         }
 
-        // The pseudo-header's sum counts the whole frame's length: take that out, and put this segment's in.
-        ulong sum = (ulong)pseudo + (ushort)~(_frame.Length - start) + (uint)transport.Length;
+        // The pseudo-header's sum counts the whole payload. Take that out, and put this segment's in.
+        ulong sum = (ulong)pseudoHeader + (ushort)~Checksum.Fold((ulong)_payload.Length) + (uint)payloadLength;
         BinaryPrimitives.WriteUInt16BigEndian(transport[checksumOffset..], Checksum.Fold(sum));
         Checksum.Finish(transport, checksumOffset);
     }

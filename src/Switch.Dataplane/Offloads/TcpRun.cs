@@ -13,26 +13,23 @@ namespace Switch.Dataplane.Offloads;
 /// <param name="HeaderLength">Where each frame's payload starts.</param>
 internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
 {
-    public const int LongestHeader = Ethernet.LongestHeader + IpPacket.V6HeaderLength + 60;
+    public const int LongestHeader = Ethernet.LongestHeader + IpPacket.V6HeaderLength + TcpHeader.LongestLength;
 
     private const int LongestRun = 65_000;
-    private const int FlagsOffset = 13;
-    private const byte Acknowledge = 0x10;
-    private const byte Push = 0x08;
 
     /// <summary>The run that starts with the first frame.</summary>
     public static TcpRun Of(ReadOnlySpan<Frame> frames)
     {
         ReadOnlySpan<byte> first = frames[0].Bytes;
         if (frames.Length == 1 || !IpPacket.TryFind(first, out IpPacket ip) || ip.Protocol != IpPacket.Tcp
-            || ip.Transport != ip.Network + (ip.IsV6 ? IpPacket.V6HeaderLength : IpPacket.V4HeaderLength) || first.Length <= ip.Transport + 20)
+            || ip.Transport != ip.Network + (ip.IsV6 ? IpPacket.V6HeaderLength : IpPacket.V4HeaderLength) || first.Length <= ip.Transport + TcpHeader.ShortestLength)
         {
             return new TcpRun(1, 0, default);
         }
 
-        var run = new TcpRun(1, ip.Transport + (4 * (first[ip.Transport + 12] >> 4)), ip);
+        var run = new TcpRun(1, ip.Transport + TcpHeader.LengthOf(first[ip.Transport..]), ip);
         int count = 1;
-        for (int total = first.Length; count < frames.Length && run.HeaderLength >= ip.Transport + 20; count++)
+        for (int total = first.Length; count < frames.Length && run.HeaderLength >= ip.Transport + TcpHeader.ShortestLength; count++)
         {
             ReadOnlySpan<byte> previous = frames[count - 1].Bytes, next = frames[count].Bytes;
             total += next.Length - run.HeaderLength;
@@ -54,7 +51,7 @@ internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
             length += frame.Length - HeaderLength;
         frames[0].Bytes[..HeaderLength].CopyTo(header);
         Checksum.SetLength(header, Ip, length);
-        header[Ip.Transport + FlagsOffset] = frames[Count - 1].Bytes[Ip.Transport + FlagsOffset];
+        header[Ip.Transport + TcpHeader.FlagsOffset] = frames[Count - 1].Bytes[Ip.Transport + TcpHeader.FlagsOffset];
         BinaryPrimitives.WriteUInt16BigEndian(header[(Ip.Transport + OffloadRequest.TcpChecksumOffset)..], Checksum.PseudoHeader(header, Ip, length));
         return new OffloadRequest(Ip.Transport, OffloadRequest.TcpChecksumOffset, (ushort)(frames[0].Length - HeaderLength));
     }
@@ -71,12 +68,10 @@ internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
                 && BinaryPrimitives.ReadUInt16BigEndian(next[(ip + 4)..]) == (ushort)(BinaryPrimitives.ReadUInt16BigEndian(previous[(ip + 4)..]) + 1);
         return sameNetwork
             && BinaryPrimitives.ReadUInt32BigEndian(next[(tcp + 4)..]) == BinaryPrimitives.ReadUInt32BigEndian(previous[(tcp + 4)..]) + (uint)(previous.Length - HeaderLength)
-            && previous[tcp + FlagsOffset] == Acknowledge && (next[tcp + FlagsOffset] & ~Push) == Acknowledge
-            && Same(previous, next, tcp + 8, tcp + FlagsOffset) && Same(previous, next, tcp + 14, tcp + 16) && Same(previous, next, tcp + 18, HeaderLength);
+            && previous[tcp + TcpHeader.FlagsOffset] == TcpHeader.Acknowledge && (next[tcp + TcpHeader.FlagsOffset] & ~TcpHeader.Push) == TcpHeader.Acknowledge
+            && Same(previous, next, tcp + 8, tcp + TcpHeader.FlagsOffset) && Same(previous, next, tcp + 14, tcp + 16) && Same(previous, next, tcp + 18, HeaderLength);
     }
 
     private bool IsIntact(ReadOnlySpan<byte> frame) =>
-        Ip.End(frame) == frame.Length
-        && (Ip.IsV6 || Checksum.Sum(frame[Ip.Network..Ip.Transport]) == ushort.MaxValue)
-        && Checksum.Fold((ulong)Checksum.PseudoHeader(frame, Ip, frame.Length) + Checksum.Sum(frame[Ip.Transport..])) == ushort.MaxValue;
+        Ip.End(frame) == frame.Length && Checksum.IsHeaderRight(frame, Ip) && Checksum.IsTransportRight(frame, Ip);
 }

@@ -19,6 +19,7 @@ internal static class RunCommand
                 result.AddError($"--backend: expected {Keyword.List<Backend>()}");
         });
         var offload = new Option<bool>("--offload") { Description = "Forward unicast between core ports inside the kernel, with XDP." };
+        var zeroCopy = new Option<bool>("--zero-copy") { Description = "On xdp, have cards write straight into the switch's memory. Untried on any card." };
         var spin = new Option<uint>("--spin") { Description = "Keep polling this long after each frame, for lower latency at the cost of a core.", HelpName = "MS" };
         var control = new Option<string>("--control") { Description = "The control socket. The default is /run/xsr/NAME.sock.", HelpName = "SOCKET" };
         control.Validators.Add(result =>
@@ -29,12 +30,12 @@ internal static class RunCommand
         var metrics = new Option<string>("--metrics") { Description = "Serve Prometheus metrics, on loopback unless an address is given.", HelpName = "[ADDRESS:]PORT" };
         var command = new Command("run", Subcommands.Describe("Run a switch.", "run s1.json", "run s1.json --backend xdp --offload --metrics 9464"))
         {
-            file, backend, offload, spin, control, metrics,
+            file, backend, offload, zeroCopy, spin, control, metrics,
         };
         command.SetAction(async (parsed, _) =>
         {
             string path = parsed.GetRequiredValue(file);
-            var live = new LiveOptions(parsed.GetValue(backend), parsed.GetValue(offload), TimeSpan.FromMilliseconds(parsed.GetValue(spin)));
+            var live = new LiveOptions(parsed.GetValue(backend), parsed.GetValue(offload), parsed.GetValue(zeroCopy), TimeSpan.FromMilliseconds(parsed.GetValue(spin)));
             await DaemonHost.RunAsync(new DaemonOptions(path, InputFile.ReadSwitch(path), live)
             {
                 ControlSocket = parsed.GetValue(control),

@@ -53,7 +53,7 @@ internal static class StatusReport
         json.WriteKeyword("backend", slot.Port?.Backend);
         json.WriteOptional("mode", slot.Port?.Mode);
         json.WriteOptional("note", slot.Note);
-        json.WriteList("warnings", slot.Warnings, json.WriteStringValue);
+        json.WriteList("warnings", slot.Warnings.Concat(slot.Losses), json.WriteStringValue);
         if (slot.Offload is { } offload)
         {
             json.WriteStartObject("offload");

@@ -21,6 +21,9 @@ internal sealed class Assembler
 
     public void Store(Width width, Register address, int offset, Register value) => Emit(0x63 | (int)width, address, (int)value, offset, 0);
 
+    /// <summary>Adds to the 64-bit counter at an address, which other CPUs may be adding to.</summary>
+    public void AddAtomically(Register address, Register amount) => Emit(0xC3 | (int)Width.Bits64, address, (int)amount, 0, 0);
+
     public void LoadMap(Register target, int map) => EmitWide(target, 1 /* BPF_PSEUDO_MAP_FD */, map);
 
     /// <summary>Loads the address of the value of an array map that has one entry.</summary>

@@ -13,8 +13,7 @@ internal enum MapType
 /// <summary>A BPF map whose keys count from 0.</summary>
 internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : IDisposable
 {
-    private static readonly Lazy<int> PossibleCpus = new(() =>
-        File.ReadAllText("/sys/devices/system/cpu/possible").Trim().Split(',').Select(range => range.Split('-')).Sum(ends => int.Parse(ends[^1]) - int.Parse(ends[0]) + 1));
+    private static readonly Lazy<int> PossibleCpus = new(CountPossibleCpus);
 
     private readonly Descriptor _map = BpfCall.Create(BpfCommand.CreateMap, "create a BPF map", BpfCall.Pair((int)type, sizeof(int)), BpfCall.Pair(valueSize, entries));
 
@@ -39,17 +38,39 @@ internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : 
             Errno.Check(BpfCall.Invoke(BpfCommand.WriteElement, Descriptor, (long)&key, (long)pointer), "write to a BPF map");
     }
 
+    public T Read<T>(int key)
+        where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(sizeof(T), valueSize, nameof(T));
+        T value;
+        ReadInto(key, &value);
+        return value;
+    }
+
     /// <summary>The 64-bit counters of a per-CPU value, each summed over the CPUs.</summary>
     public long[] ReadCounters(int key)
     {
         int count = valueSize / sizeof(long);
         long[] values = new long[count * PossibleCpus.Value];
         fixed (long* pointer = values)
-            Errno.Check(BpfCall.Invoke(BpfCommand.ReadElement, Descriptor, (long)&key, (long)pointer), "read a BPF map");
+            ReadInto(key, pointer);
         for (int i = count; i < values.Length; i++)
             values[i % count] += values[i];
         return values[..count];
     }
 
     public void Dispose() => _map.Dispose();
+
+    // The file lists ranges, such as "0-3,8".
+    private static int CountPossibleCpus()
+    {
+        const string Path = "/sys/devices/system/cpu/possible";
+        if (!File.Exists(Path))
+            throw new PortException($"cannot read {Path}: mount sysfs");
+        IEnumerable<string[]> ranges = File.ReadAllText(Path).Trim().Split(',').Select(range => range.Split('-'));
+        return ranges.Sum(ends => int.Parse(ends[^1]) - int.Parse(ends[0]) + 1);
+    }
+
+    private void ReadInto(int key, void* value) =>
+        Errno.Check(BpfCall.Invoke(BpfCommand.ReadElement, Descriptor, (long)&key, (long)value), "read a BPF map");
 }

@@ -40,6 +40,15 @@ internal enum Helper
 {
     MapLookup = 1,
     RedirectMap = 51,
+    FrameLength = 188,
+}
+
+/// <summary>What an XDP program returns.</summary>
+internal static class XdpAction
+{
+    public const int Drop = 1;
+    public const int Pass = 2;
+    public const int Redirect = 4;
 }
 
 /// <summary>A register or a constant.</summary>

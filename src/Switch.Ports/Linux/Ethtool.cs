@@ -2,20 +2,32 @@ using System.Text;
 
 namespace Switch.Ports.Linux;
 
-/// <summary>The two things that only the ethtool interface tells. Any socket will carry the question.</summary>
+/// <summary>What only the ethtool interface tells. Any socket will carry the question.</summary>
 internal static class Ethtool
 {
-    public static int ReceiveQueues(int socket, string name)
+    /// <summary>The queues in use. A driver that does not say has one of each.</summary>
+    public static (int Receive, int Send) Queues(int socket, string name)
     {
         // struct ethtool_channels: command, four maxima, then the receive, transmit, other and combined counts.
         Span<uint> channels = [0x3C /* ETHTOOL_GCHANNELS */, 0, 0, 0, 0, 0, 0, 0, 0];
-        return Ask(socket, name, channels) ? (int)Math.Max(1, channels[5] + channels[8]) : 1;
+        if (!Ask(socket, name, channels))
+            return (1, 1);
+        uint combined = channels[8];
+        return ((int)Math.Max(1, channels[5] + combined), (int)Math.Max(1, channels[6] + combined));
     }
 
-    public static CardFeatures Features(int socket, string name)
+    /// <summary>The size of each of the card's receive rings, or 0 if the driver does not say.</summary>
+    public static int ReceiveRingSlots(int socket, string name)
+    {
+        // struct ethtool_ringparam: command, four maxima, then the sizes, of which the first is this one.
+        Span<uint> rings = [0x10 /* ETHTOOL_GRINGPARAM */, 0, 0, 0, 0, 0, 0, 0, 0];
+        return Ask(socket, name, rings) ? (int)rings[5] : 0;
+    }
+
+    public static bool StripsVlanTags(int socket, string name)
     {
         Span<uint> flags = [0x25 /* ETHTOOL_GFLAGS */, 0];
-        return Ask(socket, name, flags) ? (CardFeatures)flags[1] : default;
+        return Ask(socket, name, flags) && (flags[1] & (1 << 8) /* ETH_FLAG_RXVLAN */) != 0;
     }
 
     private static unsafe bool Ask(int socket, string name, Span<uint> question)

@@ -22,23 +22,26 @@ internal sealed class LinkTable : IDisposable
             return null;
         Dictionary<int, byte[]> attributes = Netlink.Attributes(message, LinkHeaderLength);
         uint flags = BitConverter.ToUInt32(message, 8);
-        return new Link(
-            name,
-            Index: BitConverter.ToInt32(message, 4),
-            IsEthernet: BitConverter.ToUInt16(message, 2) == 1 /* ARPHRD_ETHER */,
-            Mtu: BitConverter.ToInt32(attributes[4 /* IFLA_MTU */]),
-            IsEnabled: (flags & Enabled) != 0,
-            IsUp: (flags & (Enabled | Carrier)) == (Enabled | Carrier),
-            HasMaster: attributes.ContainsKey(10 /* IFLA_MASTER */),
-            Kind: Netlink.Text(Netlink.Attributes(attributes.GetValueOrDefault(18 /* IFLA_LINKINFO */) ?? []).GetValueOrDefault(1 /* IFLA_INFO_KIND */)),
-            Qdisc: Netlink.Text(attributes.GetValueOrDefault(6 /* IFLA_QDISC */)),
-            Queues: Ethtool.ReceiveQueues(_route.Descriptor, name),
-            Features: Ethtool.Features(_route.Descriptor, name));
-    }
+        Dictionary<int, byte[]> info = Netlink.Attributes(attributes.GetValueOrDefault(18 /* IFLA_LINKINFO */, []));
+        string kind = Netlink.Text(info.GetValueOrDefault(1 /* IFLA_INFO_KIND */));
+        (int queues, int sendQueues) = Ethtool.Queues(_route.Descriptor, name);
+        return new Link(name, Index: BitConverter.ToInt32(message, 4))
+        {
+            IsEthernet = BitConverter.ToUInt16(message, 2) == 1, // ARPHRD_ETHER
+            Mtu = BitConverter.ToInt32(attributes[4 /* IFLA_MTU */]),
+            IsEnabled = (flags & Enabled) != 0,
+            IsUp = (flags & (Enabled | Carrier)) == (Enabled | Carrier),
+            HasMaster = attributes.ContainsKey(10 /* IFLA_MASTER */),
+            Kind = kind,
+            Qdisc = Netlink.Text(attributes.GetValueOrDefault(6 /* IFLA_QDISC */)),
+            Queues = queues,
+            SendQueues = sendQueues,
+            MostQueues = Math.Max(queues, BitConverter.ToInt32(attributes[32 /* IFLA_NUM_RX_QUEUES */])),
 
-    /// <summary>The driver's count of frames that it failed to send, or 0 if the interface is gone.</summary>
-    public long SendDrops(string name) =>
-        Ask(name) is { } message && Netlink.Attributes(message, LinkHeaderLength).TryGetValue(23 /* IFLA_STATS64 */, out byte[]? counts) ? BitConverter.ToInt64(counts, 56) : 0;
+            // A veth claims to, and leaves a frame as it was sent.
+            StripsVlanTags = kind != "veth" && Ethtool.StripsVlanTags(_route.Descriptor, name),
+        };
+    }
 
     /// <summary>Every interface's IP addresses by index, but for the link-local IPv6 ones that Linux makes unasked.</summary>
     public ILookup<int, IPAddress> Addresses() => _route.Ask(22 /* RTM_GETADDR */, new byte[8], dump: true)

@@ -6,39 +6,30 @@ namespace Switch.Ports.Live;
 internal sealed class LinkWatcher : IDisposable
 {
     private readonly Netlink _links = new(Netlink.Route);
-    private readonly Netlink _features = new(Netlink.Generic);
+    private readonly Netlink _drivers = new(Netlink.Generic);
     private readonly Doorbell _stop = new();
     private Thread? _thread;
 
     /// <summary>Subscribes at once, so that nothing between now and <see cref="Start"/> is missed.</summary>
-    /// <param name="featuresGroup">The generic netlink group of XDP features, to follow those too.</param>
-    public LinkWatcher(int? featuresGroup)
+    /// <param name="xdpFeatures">Whether to follow what drivers can do with XDP, too.</param>
+    public LinkWatcher(bool xdpFeatures)
     {
         _links.Subscribe(1 /* RTNLGRP_LINK */);
-        if (featuresGroup is { } group)
-            _features.Subscribe(group);
+
+        // Both are looked up first, since an announcement could otherwise pass for the answer.
+        GenericFamily? ethtool = GenericFamily.Find(_drivers, "ethtool");
+        GenericFamily? features = xdpFeatures ? GenericFamily.Find(_drivers, XdpFeatures.FamilyName) : null;
+        if (ethtool is not null)
+            _drivers.Subscribe(ethtool.Groups["monitor"]);
+        if (features is not null)
+            _drivers.Subscribe(features.Groups["mgmt"]);
     }
 
     /// <param name="concerns">Given an interface's index and name.</param>
-    /// <param name="period">The milliseconds between looks for what is not announced, such as a change of queues.</param>
+    /// <param name="period">The milliseconds between looks for what is not announced, such as a driver's own changes.</param>
     public void Start(Func<int, string, bool> concerns, Func<int> period, Action changed)
     {
-        _thread = new Thread(() =>
-        {
-            PollEntry[] waits = [new(_stop.Descriptor), new(_links.Descriptor), new(_features.Descriptor)];
-            for (long due = Worker.Now + period(); ;)
-            {
-                if (Libc.Poll(waits, waits.Length, (int)Math.Max(0, due - Worker.Now)) > 0 && waits[0].Events != 0)
-                    return;
-                bool links = _links.Drain()?.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name)) ?? true;
-                if (links | _features.Drain() is not [] | Worker.Now >= due)
-                {
-                    changed();
-                    due = Worker.Now + period();
-                }
-            }
-        })
-        { Name = "xsr-links", IsBackground = true };
+        _thread = new Thread(() => Watch(concerns, period, changed)) { Name = "xsr-links", IsBackground = true };
         _thread.Start();
     }
 
@@ -47,7 +38,30 @@ internal sealed class LinkWatcher : IDisposable
         _stop.Ring();
         _thread?.Join();
         _links.Dispose();
-        _features.Dispose();
+        _drivers.Dispose();
         _stop.Dispose();
+    }
+
+    private void Watch(Func<int, string, bool> concerns, Func<int> period, Action changed)
+    {
+        PollEntry[] waits = [new(_stop.Descriptor), new(_links.Descriptor), new(_drivers.Descriptor)];
+        long due = Worker.Now + period();
+        while (true)
+        {
+            int timeout = (int)Math.Max(0, due - Worker.Now);
+            bool stopping = Libc.Poll(waits, waits.Length, timeout) > 0 && waits[0].Events != 0;
+            if (stopping)
+                return;
+
+            // Announcements that were lost may have been about anything.
+            List<byte[]>? links = _links.Drain();
+            bool linkChanged = links is null || links.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name));
+            bool driverChanged = _drivers.Drain() is not [];
+            if (linkChanged || driverChanged || Worker.Now >= due)
+            {
+                changed();
+                due = Worker.Now + period();
+            }
+        }
     }
 }

@@ -5,5 +5,6 @@ namespace Switch.Ports.Live;
 /// <summary>How a switch runs, beyond what its file says.</summary>
 /// <param name="Backend">Overrides the switch file's, but not a port's own.</param>
 /// <param name="Offload">Whether the kernel forwards what it can.</param>
+/// <param name="ZeroCopy">Whether ports on <c>xdp</c> ask their drivers for zero-copy mode.</param>
 /// <param name="Spin">How long a worker goes on polling after any frame.</param>
-internal sealed record LiveOptions(Backend? Backend, bool Offload, TimeSpan Spin);
+internal sealed record LiveOptions(Backend? Backend, bool Offload, bool ZeroCopy, TimeSpan Spin);

@@ -28,7 +28,7 @@ internal sealed class LiveSwitch : IDisposable
         var snapshot = new Snapshot(config);
         _workers = [.. Enumerable.Range(0, config.Workers ?? 1).Select(index => new Worker(index, snapshot, options.Spin))];
         _ports = new PortSet(snapshot, _workers, options, log);
-        _watcher = new LinkWatcher(_ports.FeaturesGroup);
+        _watcher = new LinkWatcher(xdpFeatures: options.Offload);
         Prober = new Prober(_workers);
         try
         {

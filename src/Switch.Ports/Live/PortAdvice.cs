@@ -1,6 +1,6 @@
 using System.Net;
 using Switch.Dataplane.Configuration;
-using Switch.Ports.Linux;
+using Switch.Dataplane.Forwarding;
 using Switch.Ports.Xdp;
 
 namespace Switch.Ports.Live;
@@ -8,7 +8,8 @@ namespace Switch.Ports.Live;
 /// <summary>What is wrong with a port, or will surprise its owner, each with the remedy.</summary>
 internal static class PortAdvice
 {
-    public static string Missing(string name) => $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
+    public static string Missing(string name) =>
+        $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
     /// <param name="wrappedMtu">What the longest frame of this switch's own hosts needs of a link to another switch.</param>
     public static IEnumerable<string> For(PortSlot slot, int wrappedMtu, ILookup<int, IPAddress> addresses)
@@ -31,19 +32,37 @@ internal static class PortAdvice
             yield break;
         }
 
-        if (slot.Config.Mtu is { } stated && Math.Max(stated, wrappedMtu) is var needed && link.Mtu < needed)
-            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {needed}, at both ends";
+        int neededMtu = slot.Config.Mtu is { } stated ? Math.Max(stated, wrappedMtu) : 0;
+        if (link.Mtu < neededMtu)
+            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {neededMtu}, at both ends";
         if (link.HasMaster)
             yield return $"it belongs to a bridge or bond, which will compete for its frames: ip link set dev {name} nomaster";
         if (addresses[link.Index].FirstOrDefault() is { } address)
             yield return $"it has the IP address {address}, so the kernel competes for its frames: ip address flush dev {name}";
         if (slot.Config.Role == PortRole.Access && port.Backend != Backend.Packet)
             yield return "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: use packet, or run 'ethtool -K IF tx off' on the host";
-        if (link.Features.HasFlag(CardFeatures.LargeReceive))
-            yield return $"the card merges frames in a way that cannot be undone: ethtool -K {name} lro off";
         if (port is XdpPort && link.IsShaped)
             yield return $"xdp bypasses the {link.Qdisc} queueing discipline: use packet to keep it";
         if (port is XdpPort && link.StripsVlanTags)
             yield return $"xdp loses the VLAN tags that the card strips: ethtool -K {name} rxvlan off";
+        if (port is XdpPort { WhyNotZeroCopy: { } cause })
+            yield return $"it copies frames in spite of --zero-copy: {cause}";
+    }
+
+    /// <summary>One line for each cause by which a port has lost merged frames.</summary>
+    public static IEnumerable<string> For(MergeObstacles obstacles, string name)
+    {
+        const string Dropped = "a merged frame was dropped, because";
+        const string StopDatagrams = "'ethtool -K IF tx-udp-segmentation off tx-sctp-segmentation off' on the host";
+        string stopMerging = $"'ethtool -K IF tx off' on the host, or 'ethtool -K {name} gro off lro off' here";
+
+        if (obstacles.HasFlag(MergeObstacles.NoSegmentSize))
+            yield return $"{Dropped} the size of its datagrams is not known: use packet, or run {StopDatagrams}";
+        if (obstacles.HasFlag(MergeObstacles.UnknownHeaders))
+            yield return $"{Dropped} the switch cannot cut one with such headers: run {stopMerging}";
+        if (obstacles.HasFlag(MergeObstacles.RefusedByPacketSocket))
+            yield return $"{Dropped} this kernel cannot hand over SCTP's, or UDP's before Linux 6.2: run {StopDatagrams}";
+        if (obstacles.HasFlag(MergeObstacles.RefusedByXdpSocket))
+            yield return $"{Dropped} AF_XDP takes no long frames before Linux 6.6: use packet, or run {stopMerging}";
     }
 }

@@ -1,4 +1,5 @@
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Input;
 using Switch.Ports.Linux;
 using Switch.Ports.Packet;
 using Switch.Ports.Pcap;
@@ -10,72 +11,87 @@ namespace Switch.Ports.Live;
 /// <param name="Note">Why <c>auto</c> chose this back end.</param>
 internal sealed record Opening(OpenPort? Port, string? Note, PortException? Error);
 
-/// <summary>Opens a set of ports together, each on the back end that it asks for, or on the best that works.</summary>
-internal sealed class PortOpener
+/// <summary>Opens a port on the back end that it asks for, or on the best that works. It never throws.</summary>
+internal static class PortOpener
 {
-    private readonly Lazy<Umem>[] _umems;
-    private readonly bool _offload;
+    /// <summary>Why a port that keeps losing its queues is kept off <c>xdp</c>.</summary>
+    public const string Unsettled = "its driver keeps changing the queues under xdp";
 
-    private PortOpener(PortRequest[] onXdp, int workers, bool offload)
-    {
-        _umems = [.. Enumerable.Range(0, workers).Select(worker => new Lazy<Umem>(() => new Umem(onXdp.Sum(request => XdpPort.ChunksFor(request, worker)))))];
-        _offload = offload;
-    }
-
-    public static Opening[] Open(IReadOnlyList<(PortRequest Request, Backend Backend)> ports, bool offload)
-    {
-        string?[] whyNotXdp = [.. ports.Select(port => port.Backend == Backend.Auto ? WhyNotXdp(port.Request) : null)];
-        PortRequest[] onXdp = [.. ports.Where((port, i) => port.Backend is Backend.Xdp or Backend.Auto && whyNotXdp[i] is null).Select(port => port.Request)];
-        var opener = new PortOpener(onXdp, ports[0].Request.Workers, offload);
-        var openings = new Opening[ports.Count];
-        SideBySide.Run([.. Enumerable.Range(0, ports.Count)], i => openings[i] = opener.Open(ports[i].Request, ports[i].Backend, whyNotXdp[i]));
-        foreach (Lazy<Umem> umem in opener._umems.Where(umem => umem.IsValueCreated))
-            umem.Value.Dispose();
-        return openings;
-    }
-
-    public static void Close(IReadOnlyList<OpenPort> ports) => SideBySide.Run(ports, port => port.Dispose());
-
-    private static string? WhyNotXdp(PortRequest request) => request switch
-    {
-        { IsAccess: true } => "only packet is told of hosts' offloads",
-        { Link: var link } when XdpSocket.PartsOf(link) > 1 => $"frames of MTU {link.Mtu} do not fit one XDP buffer",
-        { Link.IsShaped: true } => $"xdp would bypass the {request.Link.Qdisc} queueing discipline",
-        { Link.StripsVlanTags: true } => $"xdp would lose VLAN tags, until 'ethtool -K {request.Link.Name} rxvlan off'",
-        _ => null,
-    };
-
-    private Opening Open(PortRequest request, Backend asked, string? whyNotXdp)
+    /// <param name="isUnsettled">See <see cref="Backoff.IsUnsettled"/>.</param>
+    public static Opening Open(PortRequest request, Backend asked, bool isUnsettled)
     {
         if (!request.Link.IsEthernet)
-            return new Opening(null, null, new PortException("it is not an Ethernet interface; name a veth, a tap, a VXLAN device or a network card"));
+            return Failure(new PortException("it is not an Ethernet interface; name a veth, a tap, a VXLAN device or a network card"));
+        if (asked != Backend.Auto)
+            return Try(request, asked);
 
-        Backend[] choices = asked != Backend.Auto ? [asked] : whyNotXdp is null ? [Backend.Xdp, Backend.Packet, Backend.Pcap] : [Backend.Packet, Backend.Pcap];
-        string? note = asked == Backend.Auto ? whyNotXdp ?? "the fastest" : null;
-        PortException? failure = null;
-        foreach (Backend backend in choices)
-        {
-            try
-            {
-                return new Opening(Resources.Open<OpenPort>(resources => backend switch
-                {
-                    Backend.Xdp => new XdpPort(request, worker => _umems[worker].Value, _offload, resources),
-                    Backend.Packet => new PacketPort(request, resources),
-                    _ => new PcapPort(request, resources),
-                }), note, null);
-            }
-            catch (PortException error)
-            {
-                // A program that is attached takes the frames before any other back end would see them.
-                if (error.Errno == Errno.Busy)
-                    return new Opening(null, null, error);
+        string? whyNotXdp = isUnsettled ? Unsettled : WhyNotXdp(request);
+        if (whyNotXdp is not null)
+            return OpenWithoutXdp(request, whyNotXdp);
 
-                // If all fail, packet's error names the least that the user must mend.
-                failure = backend == Backend.Pcap ? failure ?? error : error;
-                note = $"{(backend == Backend.Xdp ? "xdp" : "packet")} failed: {error.Message}";
-            }
-        }
+        Opening xdp = Try(request, Backend.Xdp);
+        if (xdp.Error is null)
+            return xdp with { Note = "the fastest" };
 
-        return new Opening(null, null, failure);
+        // Another program that is attached takes the frames before any other back end would see them.
+        return xdp.Error.Errno == Errno.Busy ? xdp : OpenWithoutXdp(request, $"xdp failed: {xdp.Error.Message}");
     }
+
+    /// <summary>Why <c>auto</c> does not try <c>xdp</c> on a port, or null if it does.</summary>
+    public static string? WhyNotXdp(PortRequest request)
+    {
+        Link link = request.Link;
+        if (request.IsAccess)
+            return "only packet is told of hosts' offloads";
+        if (XdpLayout.ForCopy(link.Mtu, link.Queues).PartsOf(link.Mtu) > 1)
+            return $"frames of MTU {link.Mtu} do not fit one XDP buffer";
+        if (link.IsShaped)
+            return $"xdp would bypass the {link.Qdisc} queueing discipline";
+
+        // On a bond, for one, the program runs on the members, whose frames no socket of the bond may take.
+        if (link.Kind is not ("" or "veth" or "vxlan"))
+            return $"xdp is untried on a {link.Kind} device";
+        if (link.StripsVlanTags)
+            return $"xdp would lose VLAN tags, until 'ethtool -K {link.Name} rxvlan off'";
+        return null;
+    }
+
+    private static Opening OpenWithoutXdp(PortRequest request, string why)
+    {
+        Opening packet = Try(request, Backend.Packet);
+        if (packet.Error is null)
+            return packet with { Note = why };
+
+        // If both fail, packet's error names the least that the user must mend.
+        Opening pcap = Try(request, Backend.Pcap);
+        return pcap.Error is null ? pcap with { Note = $"packet failed: {packet.Error.Message}" } : packet;
+    }
+
+    private static Opening Try(PortRequest request, Backend backend)
+    {
+        try
+        {
+            return new Opening(Resources.Open(resources => Create(request, backend, resources)), Note: null, Error: null);
+        }
+        catch (PortException error)
+        {
+            return Failure(error);
+        }
+        catch (Exception error)
+        {
+            // Libraries and bare systems fail in ways of their own. One port must not end a switch that has others.
+            string cause = error.GetBaseException().Message.ReplaceLineEndings(" ");
+            return Failure(new PortException($"cannot open it with {Keyword.Of(backend)}: {cause}"));
+        }
+    }
+
+    private static OpenPort Create(PortRequest request, Backend backend, Resources resources) =>
+        backend switch
+        {
+            Backend.Xdp => new XdpPort(request, resources),
+            Backend.Packet => new PacketPort(request, resources),
+            _ => new PcapPort(request, resources),
+        };
+
+    private static Opening Failure(PortException error) => new(Port: null, Note: null, error);
 }

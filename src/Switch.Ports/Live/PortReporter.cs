@@ -29,5 +29,16 @@ internal sealed class PortReporter(ILogger log)
         }
     }
 
+    public void TellLosses(PortSlot slot)
+    {
+        foreach (string loss in PortAdvice.For(slot.Total.MergeObstacles, slot.Config.Interface))
+        {
+            if (slot.Losses.Contains(loss))
+                continue;
+            slot.Losses.Add(loss);
+            log.PortWarning(slot.Config.Id, slot.Config.Interface, loss);
+        }
+    }
+
     private void Tell(PortSlot slot, string news) => log.PortNews(slot.Config.Id, slot.Config.Interface, news);
 }

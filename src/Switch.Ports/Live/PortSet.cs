@@ -4,6 +4,7 @@ using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
 using Switch.Ports.Linux;
 using Switch.Ports.Offload;
+using Switch.Ports.Xdp;
 
 namespace Switch.Ports.Live;
 
@@ -12,22 +13,23 @@ internal sealed class PortSet : IDisposable
 {
     private readonly LinkTable _links = new();
     private readonly Worker[] _workers;
-    private readonly Backend? _backend;
+    private readonly LiveOptions _options;
     private readonly KernelOffload? _offload;
     private readonly PortReporter _reporter;
 
     public PortSet(Snapshot snapshot, Worker[] workers, LiveOptions options, ILogger log)
     {
-        (Snapshot, _workers, _backend, _reporter) = (snapshot, workers, options.Backend, new PortReporter(log));
-        _offload = options.Offload ? new KernelOffload(_links) : null;
+        Snapshot = snapshot;
+        _workers = workers;
+        _options = options;
+        _reporter = new PortReporter(log);
+        _offload = options.Offload ? new KernelOffload() : null;
         Slots = [.. snapshot.Config.Ports.Select(port => new PortSlot(port, workers.Length))];
     }
 
     public Snapshot Snapshot { get; private set; }
 
     public PortSlot[] Slots { get; private set; }
-
-    public int? FeaturesGroup => _offload?.ChangesGroup;
 
     /// <summary>Opens what exists. Throws if that is nothing, or if a port fails for a reason that waiting will not mend.</summary>
     public void Start()
@@ -46,7 +48,7 @@ internal sealed class PortSet : IDisposable
     {
         Collect();
         bool changed = Refresh(Slots);
-        Close([.. Slots.Where(slot => slot.Port is { } port && (slot.Link is null || !port.Suits(slot.Link) || slot.OpenedAs != (BackendOf(slot, Snapshot.Config), slot.Config.Role)))]);
+        Close([.. Slots.Where(MustClose)]);
         changed |= Slots.Any(slot => slot.CanOpen);
         Dictionary<PortSlot, string> failures = Open(Slots, Snapshot.Config);
         if (changed)
@@ -76,6 +78,7 @@ internal sealed class PortSet : IDisposable
         {
             slot.CollectKernelDrops();
             slot.SampleRates(Worker.Now);
+            _reporter.TellLosses(slot);
         }
     }
 
@@ -111,9 +114,11 @@ internal sealed class PortSet : IDisposable
         string[] Errors(Dictionary<PortSlot, string> failures) => [.. failures.Where(failure => excused?.Contains(failure.Key) == false).Select(failure => failure.Value)];
     }
 
-    private static void Discard(PortSlot[] slots) => PortOpener.Close([.. slots.Where(slot => slot.Port is not null).Select(slot => slot.Abandon())]);
+    private static void Discard(PortSlot[] slots) => Dispose([.. slots.Where(slot => slot.Port is not null).Select(slot => slot.Abandon())]);
 
-    private Backend BackendOf(PortSlot slot, SwitchConfig config) => slot.Config.Backend ?? _backend ?? config.Backend ?? Backend.Auto;
+    private static void Dispose(OpenPort[] ports) => SideBySide.Run(ports, port => port.Dispose());
+
+    private Backend BackendOf(PortSlot slot, SwitchConfig config) => slot.Config.Backend ?? _options.Backend ?? config.Backend ?? Backend.Auto;
 
     private bool Refresh(PortSlot[] slots)
     {
@@ -128,43 +133,79 @@ internal sealed class PortSet : IDisposable
         return changed;
     }
 
+    private bool MustClose(PortSlot slot)
+    {
+        if (slot.Port is not { } port)
+            return false;
+        bool isAsAsked = slot.OpenedAs == (BackendOf(slot, Snapshot.Config), slot.Config.Role);
+        return !isAsAsked || slot.Link is null || !port.Suits(slot.Link);
+    }
+
     // Returns the failures, but not those of interfaces that are merely down.
     private Dictionary<PortSlot, string> Open(PortSlot[] slots, SwitchConfig config, PortSlot[]? only = null)
     {
-        SpillBuffer[] spills = [.. _workers.Select(worker => worker.Spill)];
-        (int Index, PortSlot Slot)[] closed = [.. slots.Index().Where(entry => entry.Item.CanOpen && only?.Contains(entry.Item) != false)];
-        Dictionary<PortSlot, string> failures = [];
-        if (closed.Length == 0)
-            return failures;
+        PortSlot[] closed = [.. (only ?? slots).Where(slot => slot.CanOpen)];
+        var openings = new Opening[closed.Length];
+        SideBySide.Run([.. closed.Index()], entry =>
+        {
+            PortSlot slot = entry.Item;
+            PortRequest request = RequestFor(slot, Array.IndexOf(slots, slot));
+            openings[entry.Index] = PortOpener.Open(request, BackendOf(slot, config), slot.Backoff.IsUnsettled);
+        });
 
-        (PortRequest, Backend)[] requests = [.. closed.Select(entry =>
-            (new PortRequest(entry.Slot.Link!, entry.Slot.Config.Role == PortRole.Access, entry.Index, spills), BackendOf(entry.Slot, config)))];
-        foreach ((PortSlot slot, Opening opening) in closed.Select(entry => entry.Slot).Zip(PortOpener.Open(requests, _offload is not null)))
+        Dictionary<PortSlot, string> failures = [];
+        foreach ((PortSlot slot, Opening opening) in closed.Zip(openings))
         {
             slot.Note = opening.Error?.Message ?? opening.Note;
             if (opening.Port is { } port)
             {
                 slot.Adopt(port, BackendOf(slot, config));
                 _reporter.Opened(slot, port);
+                continue;
             }
-            else
-            {
-                slot.NoteFailure();
-                if (opening.Error!.Errno != Errno.NetworkDown)
-                    failures[slot] = $"port {slot.Config.Id} ({slot.Config.Interface}): {slot.Note}";
-            }
+
+            slot.Backoff.Failed(slot.Link!, Worker.Now);
+            if (opening.Error!.Errno != Errno.NetworkDown)
+                failures[slot] = $"port {slot.Config.Id} ({slot.Config.Interface}): {slot.Note}";
         }
 
+        // A driver may have answered by resetting the card.
+        Refresh(closed);
         return failures;
     }
+
+    private PortRequest RequestFor(PortSlot slot, int position) =>
+        new(slot.Link!, slot.Config.Role == PortRole.Access, position, [.. _workers.Select(worker => worker.Spill)])
+        {
+            Offload = _options.Offload,
+            ZeroCopy = _options.ZeroCopy,
+        };
 
     private void Close(PortSlot[] slots)
     {
         if (slots.Length == 0)
             return;
+        foreach (PortSlot slot in slots)
+            NoteLostQueues(slot);
         OpenPort[] ports = [.. slots.Select(slot => slot.Abandon())];
         Publish();
-        PortOpener.Close(ports);
+        Dispose(ports);
+
+        // A driver undoes what it did for a program that has now gone.
+        Refresh(slots);
+    }
+
+    // A port that auto chose settles on another back end. One that must have xdp can only wait.
+    private void NoteLostQueues(PortSlot slot)
+    {
+        if (slot is not { Port: XdpPort port, Link: { } link } || link.Index != port.Link.Index || port.SuitsQueues(link.Queues))
+            return;
+        slot.Backoff.QueuesChanged(Worker.Now);
+        if (slot.Backoff.IsUnsettled && BackendOf(slot, Snapshot.Config) == Backend.Xdp)
+        {
+            slot.Backoff.Failed(link, Worker.Now);
+            slot.Note = $"{PortOpener.Unsettled}: use packet";
+        }
     }
 
     private void Publish()

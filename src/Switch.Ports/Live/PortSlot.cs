@@ -15,7 +15,6 @@ internal readonly record struct PortRates(double ReceivedFrames, double Received
 internal sealed class PortSlot(PortConfig config, int workers)
 {
     private long _kernelDrops;
-    private (Link? Link, long Time, long Pause) _failure;
     private (long Time, PortCounters Counters) _sample = (Worker.Now, new PortCounters());
 
     public PortConfig Config { get; private set; } = config;
@@ -31,14 +30,19 @@ internal sealed class PortSlot(PortConfig config, int workers)
     /// <summary>Why the port is not open, or why <c>auto</c> chose what it did.</summary>
     public string? Note { get; set; }
 
-    /// <summary>Closed, and worth trying: the interface has changed since the last failure, or that was a while ago.</summary>
-    public bool CanOpen => Port is null && Link is not null && (Link != _failure.Link || Worker.Now >= _failure.Time + _failure.Pause);
+    public Backoff Backoff { get; private set; } = new();
+
+    /// <summary>Closed, and worth trying.</summary>
+    public bool CanOpen => Port is null && Link is not null && Backoff.Allows(Link, Worker.Now);
 
     /// <summary>Null without <c>--offload</c>.</summary>
     public OffloadState? Offload { get; set; }
 
     /// <summary>What the log has been told of this port, so that it is told only of changes.</summary>
     public HashSet<string> Warnings { get; set; } = [];
+
+    /// <summary>What the log has been told of merged frames that were dropped. Like counters, these only grow.</summary>
+    public List<string> Losses { get; } = [];
 
     public PortCounters[] WorkerCounters { get; } = [.. Enumerable.Range(0, workers).Select(_ => new PortCounters())];
 
@@ -63,11 +67,20 @@ internal sealed class PortSlot(PortConfig config, int workers)
         _sample = (now, total);
     }
 
-    public void Adopt(OpenPort port, Backend asked) => (Port, OpenedAs, _failure, _kernelDrops) = (port, (asked, Config.Role), default, 0);
+    public void Adopt(OpenPort port, Backend asked)
+    {
+        Port = port;
+        OpenedAs = (asked, Config.Role);
+        _kernelDrops = 0;
+        Backoff.Opened(Worker.Now);
+    }
 
-    public void NoteFailure() => _failure = (Link, Worker.Now, Math.Clamp(2 * _failure.Pause, 1000, 30_000));
-
-    public void Reconfigure(PortConfig config) => (Config, _failure) = (config, default);
+    /// <summary>A reload is the operator's way to have a port tried again at once.</summary>
+    public void Reconfigure(PortConfig config)
+    {
+        Config = config;
+        Backoff = new Backoff();
+    }
 
     /// <summary>Hands the port back, for the caller to dispose once the workers have let go of it.</summary>
     public OpenPort Abandon()
@@ -80,10 +93,11 @@ internal sealed class PortSlot(PortConfig config, int workers)
 
     public void CollectKernelDrops()
     {
-        if (Port?.ReadKernelDrops() is not { } drops || drops <= _kernelDrops)
+        if (Port?.ReadKernelDrops() is not { } drops || drops.Count <= _kernelDrops)
             return;
-        KernelCounters.Refuse(DropReason.KernelDrop, drops - _kernelDrops);
-        _kernelDrops = drops;
+        KernelCounters.Refuse(DropReason.KernelDrop, drops.Count - _kernelDrops);
+        KernelCounters.MergeObstacles |= drops.Obstacles;
+        _kernelDrops = drops.Count;
     }
 
     public PortBinding BindingFor(int worker) => Port is null || Link is null

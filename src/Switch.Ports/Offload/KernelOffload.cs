@@ -13,7 +13,6 @@ internal sealed class KernelOffload : IDisposable
     // Beyond one page a frame comes in parts and would go through userspace, overtaken by its flow's short frames.
     private const int LongestMtu = 3400;
 
-    private readonly LinkTable _links;
     private readonly XdpFeatures _features = new();
     private readonly OffloadMaps? _maps;
     private readonly Dictionary<int, Enrolment> _enrolled = [];
@@ -22,20 +21,20 @@ internal sealed class KernelOffload : IDisposable
     private string? _obstacle;
     private int[] _limits = new int[OffloadMaps.Ports];
 
-    public KernelOffload(LinkTable links)
+    public KernelOffload()
     {
-        _links = links;
         try
         {
-            _maps = ChangesGroup is null ? throw new PortException("it needs Linux 6.3 or later") : Resources.Open(resources => new OffloadMaps(resources));
+            if (_features.AreKnown)
+                _maps = Resources.Open(resources => new OffloadMaps(resources));
+            else
+                _obstacle = "it needs Linux 6.3 or later";
         }
         catch (PortException error)
         {
             _obstacle = error.Message;
         }
     }
-
-    public int? ChangesGroup => _features.ChangesGroup;
 
     /// <summary>Brings the kernel up to date, and sets each port's <see cref="PortSlot.Offload"/>.</summary>
     public void Update(Forwarder forwarder, IReadOnlyList<PortSlot> slots)
@@ -98,7 +97,10 @@ internal sealed class KernelOffload : IDisposable
         { Config.Role: PortRole.Access } => "it is an access port",
         { Port: null } or { Link: null } => "it is not open",
         { Port: not XdpPort } => "it is not on the xdp back end",
-        { Port: XdpPort { IsNative: false } port } => port.WhyNotNative,
+        { Port: XdpPort { Program.Attachment.IsNative: false } port } => port.Program.WhyNotNative,
+
+        // The kernel would copy only the frame's first part, and leave no room for the header that virtio-net needs.
+        { Port: XdpPort { IsZeroCopy: true } } => "the kernel cannot forward from a zero-copy port",
         { Link.Mtu: > LongestMtu } => $"its MTU is over {LongestMtu}",
         _ => null,
     };
@@ -117,12 +119,12 @@ internal sealed class KernelOffload : IDisposable
         {
             if (!_enrolled.TryGetValue(id, out Enrolment? enrolment))
             {
-                _maps!.Devices.Write(id, port.Link.Index);
-                _enrolled[id] = enrolment = new Enrolment(slot, port, _maps.Counters, _links);
+                _maps!.AddDevice(id, port);
+                _enrolled[id] = enrolment = new Enrolment(slot, port, _maps.Counters);
             }
 
             if (enrolment.Tables != _tables)
-                port.Run(code => new OffloadProgram(code, _tables!, _maps!, id).Emit());
+                port.Program.Run(code => new OffloadProgram(code, _tables!, _maps!, id).Emit());
             enrolment.Tables = _tables;
             return null;
         }
@@ -141,7 +143,7 @@ internal sealed class KernelOffload : IDisposable
         try
         {
             if (enrolment.Slot.Port == enrolment.Port)
-                enrolment.Port.Run(_ => { });
+                enrolment.Port.Program.Run(_ => { });
         }
         catch (PortException)
         {

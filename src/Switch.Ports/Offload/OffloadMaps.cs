@@ -1,26 +1,40 @@
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Bpf;
 using Switch.Ports.Linux;
+using Switch.Ports.Xdp;
 
 namespace Switch.Ports.Offload;
 
-/// <summary>The maps of the ports, by id. They outlast reloads, so the counters do too.</summary>
+/// <summary>
+/// The maps of the ports, by id. They outlast reloads, so the counters do too. A redirect can fail after the program
+/// has returned, and most drivers count that nowhere, so two tracepoints do.
+/// </summary>
 internal sealed class OffloadMaps : IDisposable
 {
     public const int Ports = SwitchConfig.MaxPortId + 1;
 
     // The positions of a port's counters.
-    public const int Received = 0, ReceivedBytes = 1, Sent = 2, SentBytes = 3, Refused = 4;
+    public const int Received = 0;
+    public const int ReceivedBytes = 1;
+    public const int Sent = 2;
+    public const int SentBytes = 3;
+    public const int Refused = 4;
+    public const int DriverFull = 5;
 
     private readonly Resources _resources;
+
+    // For each CPU, the port whose driver it is handing frames to, plus 1. It is 0 while they are another program's.
+    private readonly BpfMap _handingTo;
 
     public OffloadMaps(Resources resources)
     {
         _resources = resources;
-        Devices = resources.Add(new BpfMap(MapType.Devices, Ports, sizeof(int)));
+        Devices = resources.Add(new BpfMap(MapType.Devices, Ports, 2 * sizeof(int)));
         Limits = resources.Add(new BpfMap(MapType.Array, 1, Ports * sizeof(int)));
-        Counters = resources.Add(new BpfMap(MapType.ArrayPerCpu, Ports, (Refused + 1) * sizeof(long)));
+        Counters = resources.Add(new BpfMap(MapType.ArrayPerCpu, Ports, (DriverFull + 1) * sizeof(long)));
+        _handingTo = resources.Add(new BpfMap(MapType.ArrayPerCpu, 1, sizeof(long)));
         resources.Add(BpfProgram.AttachToTracepoint(CountRefusals(), "xdp_redirect_err"u8));
+        resources.Add(BpfProgram.AttachToTracepoint(CountDriverDrops(), "xdp_devmap_xmit"u8));
     }
 
     public BpfMap Devices { get; }
@@ -30,22 +44,71 @@ internal sealed class OffloadMaps : IDisposable
 
     public BpfMap Counters { get; }
 
+    /// <summary>Lets the kernel send by a port.</summary>
+    public void AddDevice(int id, XdpPort port)
+    {
+        using Descriptor program = BpfProgram.LoadXdp(NotePort(id), XdpHook.DeviceMap, port.Program.Attachment.TakesFragments);
+        Devices.Write(id, port.Link.Index, program.Value);
+    }
+
     public void Dispose() => _resources.Dispose();
 
-    // A redirect can fail after the program has returned, as when a veth's peer has just lost its own program.
-    // Only this tracepoint tells. Its sixth and seventh arguments are the map and the key.
+    private static void LoadArgument(Assembler code, Register target, int position) =>
+        code.Load(Width.Bits64, target, Register.R1, position * sizeof(long));
+
+    private static Assembler Finish(Assembler code, Label leave, int result)
+    {
+        code.Mark(leave);
+        code.Move(Register.R0, result);
+        code.Exit();
+        return code;
+    }
+
+    // The kernel refuses a frame before it reaches the driver, as when a veth's peer has just lost its own program.
     private Assembler CountRefusals()
+    {
+        const int MapArgument = 5;
+        const int KeyArgument = 6;
+        var code = new Assembler();
+        var leave = new Label();
+        LoadArgument(code, Register.R2, MapArgument);
+        code.JumpIf(Register.R2, Condition.NotEqual, Devices.Id, leave);
+        LoadArgument(code, Register.R2, KeyArgument);
+        code.Lookup(Counters.Descriptor, Register.R2, leave);
+        code.Count(Refused * sizeof(long), 1);
+        return Finish(code, leave, result: 0);
+    }
+
+    // The kernel runs this on a bunch of frames, hands the bunch to the driver, and passes the tracepoint, all on one CPU.
+    private Assembler NotePort(int id)
     {
         var code = new Assembler();
         var leave = new Label();
-        code.Load(Width.Bits64, Register.R2, Register.R1, 5 * sizeof(long));
-        code.JumpIf(Register.R2, Condition.NotEqual, Devices.Id, leave);
-        code.Load(Width.Bits64, Register.R2, Register.R1, 6 * sizeof(long));
+        code.Move(Register.R2, 0);
+        code.Lookup(_handingTo.Descriptor, Register.R2, leave);
+        code.Move(Register.R1, id + 1);
+        code.Store(Width.Bits64, Register.R0, 0, Register.R1);
+        return Finish(code, leave, XdpAction.Pass);
+    }
+
+    // The tracepoint says how many the driver left, but names the interface only by a kernel address.
+    private Assembler CountDriverDrops()
+    {
+        const int DropsArgument = 3;
+        const Register Drops = Register.R6;
+        var code = new Assembler();
+        var leave = new Label();
+        LoadArgument(code, Drops, DropsArgument);
+        code.Move(Register.R2, 0);
+        code.Lookup(_handingTo.Descriptor, Register.R2, leave);
+        code.Load(Width.Bits64, Register.R2, Register.R0, 0);
+        code.Move(Register.R1, 0);
+        code.Store(Width.Bits64, Register.R0, 0, Register.R1);
+        code.JumpIf(Drops, Condition.Equal, 0, leave);
+        code.JumpIf(Register.R2, Condition.Equal, 0, leave);
+        code.Add(Register.R2, -1);
         code.Lookup(Counters.Descriptor, Register.R2, leave);
-        code.Count(Refused * sizeof(long), 1);
-        code.Mark(leave);
-        code.Move(Register.R0, 0);
-        code.Exit();
-        return code;
+        code.Count(DriverFull * sizeof(long), Drops);
+        return Finish(code, leave, result: 0);
     }
 }

@@ -12,7 +12,6 @@ namespace Switch.Ports.Offload;
 /// </summary>
 internal sealed class OffloadProgram(Assembler code, OffloadTables tables, OffloadMaps maps, int ingress)
 {
-    private const int XdpRedirect = 4;
     private const Register Context = R6;
     private const Register Header = R7;
     private const Register End = R8;
@@ -46,10 +45,14 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
 
     private void FindHeader()
     {
+        // A driver may give even a short frame in parts, which not every other driver can send.
+        code.Move(R1, Context);
+        code.Call(Helper.FrameLength);
         code.Load(Width.Bits32, Header, Context, 0 /* xdp_md.data */);
         code.Load(Width.Bits32, End, Context, 4 /* xdp_md.data_end */);
         code.Move(R3, End);
         code.Compute(Operation.Subtract, R3, Header);
+        code.JumpIf(R3, Condition.NotEqual, R0, _userspace);
         code.Store(Width.Bits64, Stack, LengthSlot, R3);
         code.Store(Width.Bits64, Stack, UntaggedSlot, R3);
 
@@ -188,7 +191,7 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.Move(R2, Egress);
         code.Move(R3, 0);
         code.Call(Helper.RedirectMap);
-        code.JumpIf(R0, Condition.NotEqual, XdpRedirect, _userspace);
+        code.JumpIf(R0, Condition.NotEqual, XdpAction.Redirect, _userspace);
 
         // From here on the frame is ours.
         Label uncounted = new(), leave = new();
@@ -208,7 +211,7 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.Count(OffloadMaps.Received * sizeof(long), 1);
         code.Count(OffloadMaps.ReceivedBytes * sizeof(long), Length);
         code.Mark(leave);
-        code.Move(R0, XdpRedirect);
+        code.Move(R0, XdpAction.Redirect);
         code.Exit();
     }
 }

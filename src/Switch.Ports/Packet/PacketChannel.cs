@@ -34,10 +34,9 @@ internal sealed unsafe class PacketChannel : PacketSender
         const int BlockSize = 65536;
         int length = _slotSize * OpenPort.RingFrames;
         PacketSocket.IgnoreOutgoing(Socket.Value);
-        Socket.SetBufferSize(receive: true, 8 << 20);
+        LongFrames.Enable(Socket);
         Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
         Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for offload headers");
-        Socket.Set(PacketSocket.Level, 7 /* PACKET_COPY_THRESH */, 1, "ask for long frames");
         Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, new RingRequest(BlockSize, length / BlockSize, _slotSize, OpenPort.RingFrames), "make the receive ring");
         _ring = resources.Add(Mapping.Of(Socket, length)).Address;
     }
@@ -55,6 +54,12 @@ internal sealed unsafe class PacketChannel : PacketSender
 
     public override IReadOnlyList<int> Descriptors { get; }
 
+    /// <summary>Whether half of the ring is waiting to be read. Any thread may ask.</summary>
+    public bool IsCrowded => IsWaiting(SlotAt(_next + (OpenPort.RingFrames / 2)));
+
+    /// <summary>How many batches have been read from a crowded ring. Any thread may ask.</summary>
+    public long CrowdedBatches { get; private set; }
+
     public override int Receive(Span<Frame> frames, PortCounters counters)
     {
         int count = 0;
@@ -62,8 +67,7 @@ internal sealed unsafe class PacketChannel : PacketSender
         while (_lent < frames.Length && _spill.HasRoom)
         {
             Slot* slot = SlotAt(_next + _lent);
-            var status = (SlotStatus)Volatile.Read(ref slot->Status);
-            if ((status & SlotStatus.User) == 0)
+            if (!IsWaiting(slot))
                 break;
             _lent++;
 
@@ -72,7 +76,7 @@ internal sealed unsafe class PacketChannel : PacketSender
             if (slot->Captured != slot->Length && !TryReadWhole(slot, ref frame, counters))
                 continue;
             int tag = 0;
-            if ((status & SlotStatus.HasTag) != 0)
+            if (((SlotStatus)slot->Status & SlotStatus.HasTag) != 0)
                 (frame, tag) = (RestoreTag(frame, slot), Ethernet.TagLength);
             frames[count++] = new Frame(frame.Address, frame.Length, offload.ToRequest(tag));
         }
@@ -84,9 +88,13 @@ internal sealed unsafe class PacketChannel : PacketSender
 
     public override void Release()
     {
+        if (_lent > 0 && IsCrowded)
+            CrowdedBatches++;
         for (; _lent > 0; _lent--)
             Volatile.Write(ref SlotAt(_next++)->Status, (uint)SlotStatus.Kernel);
     }
+
+    private static bool IsWaiting(Slot* slot) => ((SlotStatus)Volatile.Read(ref slot->Status) & SlotStatus.User) != 0;
 
     // The kernel moves the outer VLAN tag into metadata. The offload header before the frame, now read, makes room for it.
     private static Frame RestoreTag(Frame frame, Slot* slot)
@@ -101,22 +109,16 @@ internal sealed unsafe class PacketChannel : PacketSender
 
     private bool TryReadWhole(Slot* slot, ref Frame frame, PortCounters counters)
     {
-        nint length = -1;
-        if (((SlotStatus)slot->Status & SlotStatus.WholeFrameOnSocket) != 0)
+        bool isQueued = ((SlotStatus)slot->Status & SlotStatus.WholeFrameOnSocket) != 0;
+        int length = isQueued ? LongFrames.Read(Socket.Value, _spill.Next.Bytes) : -1;
+        bool isTooBig = slot->Length > Frame.MaxMergedLength;
+        if (isTooBig || length != VirtioHeader.Length + slot->Length)
         {
-            // A pending link error comes out first. Giving up on it would pair each later slot with the wrong frame.
-            do
-                length = Libc.Receive(Socket.Value, _spill.Next.Bytes, SpillBuffer.Room, Libc.DontWait);
-            while (length < 0 && Errno.Last is Errno.NetworkDown or Errno.Interrupted);
-        }
-
-        if (length != VirtioHeader.Length + slot->Length || slot->Length > Frame.MaxLength)
-        {
-            counters.Refuse(slot->Length > Frame.MaxLength ? DropReason.TooBig : DropReason.KernelDrop);
+            counters.Refuse(isTooBig ? DropReason.TooBig : DropReason.KernelDrop);
             return false;
         }
 
-        frame = _spill.Keep((int)length).Slice(VirtioHeader.Length, (int)length);
+        frame = _spill.Keep(length).Slice(VirtioHeader.Length, length);
         return true;
     }
 

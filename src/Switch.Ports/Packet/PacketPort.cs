@@ -1,4 +1,5 @@
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Forwarding;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Packet;
@@ -20,6 +21,7 @@ internal sealed class PacketPort : OpenPort
 
     private readonly PacketChannel[] _readers;
     private long _kernelDrops;
+    private long _crowdedBatches;
 
     public PacketPort(PortRequest request, Resources resources)
         : base(request.Link, resources)
@@ -42,9 +44,27 @@ internal sealed class PacketPort : OpenPort
 
     protected override int BoundSocket => _readers[0].Socket.Value;
 
-    // Reading these counts resets them.
-    public override long ReadKernelDrops() =>
-        _kernelDrops += _readers.Sum(reader => (long)reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1]);
+    // The kernel has one count for frames that found the ring full, and for merged frames that it cannot describe.
+    // If no ring has been near full since the last look, they were the latter.
+    public override KernelDrops ReadKernelDrops()
+    {
+        long crowdedBeforeLastLook = _crowdedBatches;
+        _crowdedBatches = CountCrowdedBatches();
+        long added = _readers.Sum(TakeDrops);
+        bool wasCrowded = _readers.Any(reader => reader.IsCrowded) || CountCrowdedBatches() != crowdedBeforeLastLook;
+
+        _kernelDrops += added;
+        bool wereRefused = added > 0 && !wasCrowded;
+        return new KernelDrops(_kernelDrops, wereRefused ? MergeObstacles.RefusedByPacketSocket : MergeObstacles.None);
+    }
+
+    public override bool SuitsQueues(int queues) => Math.Min(queues, Channels.Count) == _readers.Length;
+
+    // Reading the count resets it.
+    private static long TakeDrops(PacketChannel reader) =>
+        reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1];
+
+    private long CountCrowdedBatches() => _readers.Sum(reader => reader.CrowdedBatches);
 
     // The workers share by source MAC address, which a flow keeps; the kernel's own hash knows nothing of XSR.
     // A socket must be bound before it can join the group, and would take copies of every frame in between.

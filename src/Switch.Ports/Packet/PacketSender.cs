@@ -9,7 +9,7 @@ namespace Switch.Ports.Packet;
 /// A channel that only sends: a batch in one <c>sendmmsg</c>, straight from where the frames lie.
 /// It goes through the interface's queueing discipline, so that <c>tc</c> and <c>tcpdump</c> work.
 /// </summary>
-internal class PacketSender : IChannel
+internal class PacketSender : IChannel, ISender
 {
     private const int PrefixRoom = VirtioHeader.Length + TcpRun.LongestHeader;
 
@@ -37,8 +37,6 @@ internal class PacketSender : IChannel
 
     public int SendingSocket => _socket.Value;
 
-    public long DriverDrops { get; private set; }
-
     public virtual IReadOnlyList<int> Descriptors => [];
 
     public virtual int Receive(Span<Frame> frames, PortCounters counters) => 0;
@@ -61,7 +59,6 @@ internal class PacketSender : IChannel
             }
 
             counters.Drop(SendFailure.ReasonOf(Errno.Last), done.Length);
-            DriverDrops += Errno.Last == Errno.NoBuffers ? 1 : 0;
         }
     }
 

@@ -15,10 +15,21 @@ internal readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushor
     private const byte NeedsChecksum = 1;
     private const byte TcpV4 = 1;
     private const byte TcpV6 = 4;
+    private const byte Udp = 5;
 
     public static VirtioHeader For(TcpRun run, OffloadRequest request) => new(
         NeedsChecksum, run.Ip.IsV6 ? TcpV6 : TcpV4, (ushort)run.HeaderLength, (ushort)request.SegmentSize, (ushort)request.ChecksumStart, (ushort)request.ChecksumOffset);
 
     /// <param name="inserted">The bytes put into the frame's Ethernet header since the kernel wrote this.</param>
-    public OffloadRequest ToRequest(int inserted) => (Flags & NeedsChecksum) == 0 ? default : new OffloadRequest(ChecksumStart + inserted, ChecksumOffset, SegmentSize);
+    public OffloadRequest ToRequest(int inserted)
+    {
+        if ((Flags & NeedsChecksum) != 0)
+            return new OffloadRequest(ChecksumStart + inserted, ChecksumOffset, SegmentSize);
+        if (SegmentSize == 0)
+            return default;
+
+        // A card or a hypervisor has merged the frame, and checked its checksums on the way.
+        int checksumOffset = SegmentType == Udp ? OffloadRequest.UdpChecksumOffset : OffloadRequest.TcpChecksumOffset;
+        return OffloadRequest.Unlocated(checksumOffset, SegmentSize);
+    }
 }

@@ -1,32 +1,36 @@
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Ports.Packet;
+using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
 
-/// <summary>Reads and writes one non-blocking libpcap handle.</summary>
+/// <summary>Reads and writes one non-blocking libpcap handle. What libpcap cuts short is read from its socket.</summary>
 internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives) : IChannel
 {
+    // Enough of a frame to hold a TCP sequence number, even inside a tunnel.
+    private const int BytesCompared = 192;
+
+    private readonly int _socket = libpcap.Descriptor(device);
+
     public IReadOnlyList<int> Descriptors { get; } = receives ? [libpcap.Descriptor(device)] : [];
 
     public int Receive(Span<Frame> frames, PortCounters counters)
     {
         int count = 0;
-        nint header = 0, data = 0;
         spill.Clear();
-
-        // Unlike GetNextPacket, this neither allocates nor waits. Its frame lasts only until the next call.
-        for (int read = 0; read < frames.Length && spill.HasRoom && device.GetNextPacketPointers(ref header, ref data) == 1; read++)
+        for (int read = 0; read < frames.Length && spill.HasRoom && TryNext(out Frame captured, out int length); read++)
         {
-            (int captured, int length) = Libpcap.Lengths(header);
-            if (captured != length)
+            if (captured.Length < length && !TryReadWhole(captured, length))
             {
-                counters.Refuse(DropReason.TooBig);
+                counters.Refuse(length > Frame.MaxMergedLength ? DropReason.TooBig : DropReason.KernelDrop);
                 continue;
             }
 
-            frames[count] = spill.Keep(length);
-            new Frame(data, length).Bytes.CopyTo(frames[count++].Bytes);
+            Frame frame = spill.Keep(length);
+            captured.Bytes.CopyTo(frame.Bytes);
+            frames[count++] = frame;
         }
 
         return count;
@@ -40,10 +44,37 @@ internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, Spi
     {
         for (int i = 0; i < frames.Length; i++)
         {
-            if (libpcap.Inject(device, frames[i]) is > 0 and int errno)
-                counters.Drop(SendFailure.ReasonOf(errno));
-            else
+            int errno = libpcap.Inject(device, frames[i]);
+            if (errno == 0)
                 counters.CountSent(frames.Slice(i, 1));
+            else
+                counters.Drop(SendFailure.ReasonOf(errno));
         }
+    }
+
+    // Unlike GetNextPacket, this neither allocates nor waits. Its frame lasts only until the next call.
+    private bool TryNext(out Frame captured, out int length)
+    {
+        nint header = 0;
+        nint data = 0;
+        bool found = device.GetNextPacketPointers(ref header, ref data) == 1;
+        (int capturedLength, length) = found ? Libpcap.Lengths(header) : default;
+        captured = new Frame(data, capturedLength);
+        return found;
+    }
+
+    // Leaves the frame in the spill buffer, right but for its Ethernet header: only libpcap puts a VLAN tag back.
+    // It does not say whether the socket had room for the frame, so the one that waits there may be a later one.
+    private bool TryReadWhole(Frame captured, int length)
+    {
+        Span<byte> start = stackalloc byte[Math.Min(BytesCompared, captured.Length - Ethernet.TagLength)];
+        int tagLength = length - LongFrames.Peek(_socket, start);
+        if (tagLength is not (0 or Ethernet.TagLength))
+            return false;
+        if (!captured.Bytes[(Ethernet.TypeOffset + tagLength)..].StartsWith(start[Ethernet.TypeOffset..]))
+            return false;
+
+        LongFrames.Read(_socket, spill.Next.Bytes[tagLength..]);
+        return length <= Frame.MaxMergedLength;
     }
 }

@@ -3,6 +3,7 @@ using SharpPcap;
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Linux;
+using Switch.Ports.Packet;
 using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
@@ -10,10 +11,13 @@ namespace Switch.Ports.Pcap;
 /// <summary>The libpcap back end, through SharpPcap. One worker reads the interface, and each has a handle to send on.</summary>
 internal sealed class PcapPort : OpenPort
 {
-    // libpcap gives every ring slot the snap length and about this much more.
-    private const int SlotOverhead = 128;
+    // libpcap gives every ring slot the snap length and 68 bytes, rounded up to 16. This leaves nothing to round, so the
+    // slot is no longer than the snap length. A frame in between would be cut by libpcap, and not kept by the kernel.
+    private const int SlotOverhead = 68 + 64;
+    private const int SmallestSlot = 2048;
+    private const int LargestSlot = 65536;
 
-    // libpcap's device list and filter compiler are not safe to call from several threads.
+    // libpcap's filter compiler is not safe to call from several threads.
     private static readonly Lock Opening = new();
 
     private readonly Libpcap _libpcap = Libpcap.Load();
@@ -28,8 +32,8 @@ internal sealed class PcapPort : OpenPort
         if (!Link.IsEnabled)
             throw Errno.Failure(Errno.NetworkDown, "open it with libpcap");
 
-        // Hosts send TSO frames of nearly 64 kB, whatever the MTU.
-        int slot = request.IsAccess ? 65536 : Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(Link.Mtu + Ethernet.LongestHeader + SlotOverhead)), 2048, 65536);
+        int wanted = (int)BitOperations.RoundUpToPowerOf2((uint)(Link.Mtu + Ethernet.LongestHeader + SlotOverhead));
+        int slot = Math.Clamp(wanted, SmallestSlot, LargestSlot);
         _snapLength = slot - SlotOverhead;
         int reader = request.WorkerOf(0);
         LibPcapLiveDevice[] devices = [.. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources))];
@@ -45,12 +49,12 @@ internal sealed class PcapPort : OpenPort
 
     protected override int BoundSocket => _libpcap.Descriptor(_reader);
 
-    public override long ReadKernelDrops()
+    public override KernelDrops ReadKernelDrops()
     {
         uint drops = _libpcap.Drops(_reader);
         _kernelDrops += drops - _lastDrops;
         _lastDrops = drops;
-        return _kernelDrops;
+        return new KernelDrops(_kernelDrops);
     }
 
     public override bool Suits(Link now) => base.Suits(now) && (now.Mtu <= Link.Mtu || now.Mtu + Ethernet.LongestHeader <= _snapLength);
@@ -61,9 +65,7 @@ internal sealed class PcapPort : OpenPort
         {
             lock (Opening)
             {
-                PcapInterface found = PcapInterface.GetAllPcapInterfaces().FirstOrDefault(candidate => candidate.Name == Link.Name)
-                    ?? throw Errno.Failure(Errno.NoDevice, "open it with libpcap");
-                LibPcapLiveDevice device = resources.Add(new LibPcapLiveDevice(found));
+                LibPcapLiveDevice device = resources.Add(NamedDevice.Create(Link.Name));
                 device.Open(new DeviceConfiguration
                 {
                     Mode = DeviceModes.Promiscuous,
@@ -72,7 +74,12 @@ internal sealed class PcapPort : OpenPort
                     BufferSize = slot * (receives ? RingFrames : 2),
                 });
                 _libpcap.IgnoreOutgoing(device);
-                if (!receives)
+
+                // The socket stays libpcap's to close.
+                var socket = new Descriptor(_libpcap.Descriptor(device));
+                if (receives)
+                    LongFrames.Enable(socket);
+                else
                     device.Filter = "less 1";
                 device.NonBlockingMode = true;
                 return device;
@@ -80,9 +87,14 @@ internal sealed class PcapPort : OpenPort
         }
         catch (PcapException error)
         {
-            throw error.Error is PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied
-                ? Errno.Failure(Errno.NotPermitted, "open it with libpcap", "CAP_NET_RAW")
-                : new PortException($"cannot open it with libpcap: {error.Message}");
+            const string Action = "open it with libpcap";
+            throw error.Error switch
+            {
+                PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied => Errno.Failure(Errno.NotPermitted, Action, "CAP_NET_RAW"),
+                PcapError.NoSuchDevice => Errno.Failure(Errno.NoDevice, Action),
+                PcapError.InterfaceNotUp => Errno.Failure(Errno.NetworkDown, Action),
+                _ => new PortException($"cannot {Action}: {error.Message}"),
+            };
         }
     }
 }

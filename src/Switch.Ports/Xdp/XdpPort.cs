@@ -1,115 +1,130 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
-using Switch.Ports.Bpf;
 using Switch.Ports.Linux;
 using Switch.Ports.Packet;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>The AF_XDP back end: a socket on every queue, and a program that hands them every frame.</summary>
+/// <summary>
+/// The AF_XDP back end: a program that takes every frame, and a socket on every queue. The program comes first, because
+/// a driver answers it by adding or removing queues, or refuses it, and the sockets must fit what is left.
+/// </summary>
 internal sealed class XdpPort : OpenPort
 {
-    private const int XdpDrop = 1;
-
+    private readonly PortRequest _request;
+    private readonly int _queues;
     private readonly XdpSocket[] _sockets;
-    private readonly BpfMap _socketMap;
-    private readonly Descriptor _attachment;
-    private readonly bool _multiBuffer;
 
-    /// <param name="umemOf">Gives a worker's memory.</param>
-    /// <param name="wantNative">Attach in the driver even where the generic path is the faster way to a socket.</param>
-    public XdpPort(PortRequest request, Func<int, Umem> umemOf, bool wantNative, Resources resources)
+    public XdpPort(PortRequest request, Resources resources)
         : base(request.Link, resources)
     {
-        _socketMap = resources.Add(new BpfMap(MapType.Sockets, Link.Queues, sizeof(int)));
-        _sockets = new XdpSocket[Link.Queues];
+        _request = request;
+        Program = new XdpProgram(Link, () => XdpAttachment.Choices(request, WillTakeParts()), resources);
 
-        // A worker with no queue here sends through a packet socket. One is opened in any case, for promiscuous mode.
-        PacketSender[] senders = [.. Enumerable.Range(0, request.Workers).Select(_ => new PacketSender(request, resources))];
-        IChannel[] channels = [.. senders];
-        BoundSocket = senders[0].SendingSocket;
-        foreach (IGrouping<int, int> queues in Enumerable.Range(0, Link.Queues).GroupBy(request.WorkerOf))
-        {
-            Umem umem = resources.Add(umemOf(queues.Key).Share());
-            lock (umem.Opening)
-            {
-                foreach (int queue in queues)
-                {
-                    _sockets[queue] = XdpSocket.Open(Link, queue, umem, resources);
-                    _socketMap.Write(queue, _sockets[queue].Descriptor.Value);
-                }
+        // A worker with no queue to send on uses a packet socket. One is opened in any case, for promiscuous mode.
+        PacketSender[] packetSenders = [.. request.Spills.Select(_ => new PacketSender(request, resources))];
+        BoundSocket = packetSenders[0].SendingSocket;
 
-                channels[queues.Key] = new XdpChannel([.. queues.Select(queue => _sockets[queue])], umem, request.Spills[queues.Key]);
-            }
-        }
-
-        Channels = channels;
-        _multiBuffer = _sockets.All(socket => socket.IsMultiBuffer);
-        if (XdpSocket.PartsOf(Link) > (_multiBuffer ? XdpChannel.MostParts : 1))
-            throw new PortException($"MTU {Link.Mtu} is more than AF_XDP can carry here: lower it, or use the packet back end");
-
-        // On a veth the generic path is faster, but it cannot tell queues apart, nor make the peer cut its TSO frames.
-        IsNative = wantNative || !Link.IsVeth || Link.Queues > 1 || request.IsAccess;
-        try
-        {
-            _attachment = resources.Add(Attach());
-        }
-        catch (PortException error) when (IsNative && error.Errno != Errno.Busy && !_sockets[0].IsZeroCopy)
-        {
-            (IsNative, WhyNotNative) = (false, error.Message);
-            _attachment = resources.Add(Attach());
-        }
+        _queues = Ethtool.Queues(BoundSocket, Link.Name).Receive;
+        _sockets = OpenSockets(resources);
+        Channels = [.. packetSenders.Select((sender, worker) => ChannelOf(worker, sender))];
+        foreach ((int queue, XdpSocket socket) in _sockets.Index())
+            Program.Claim(queue, socket);
     }
 
     public override Backend Backend => Backend.Xdp;
 
-    public override string Mode =>
-        $"{(IsNative ? "native" : "generic")}, {(_sockets[0].IsZeroCopy ? "zero-copy" : "copy")}, {Link.Queues} {(Link.Queues == 1 ? "queue" : "queues")}";
+    public override string Mode
+    {
+        get
+        {
+            string attachment = Program.Attachment.IsNative ? "native" : "generic";
+            string queues = _queues == 1 ? "1 queue" : $"{_queues} queues";
+            return $"{attachment}, {(IsZeroCopy ? "zero-copy" : "copy")}, {queues}";
+        }
+    }
 
     public override IReadOnlyList<IChannel> Channels { get; }
 
-    public bool IsNative { get; }
+    public XdpProgram Program { get; }
 
-    public string? WhyNotNative { get; }
+    public bool IsZeroCopy => Layout.IsZeroCopy;
+
+    /// <summary>Set if zero-copy was asked for, and the port does without.</summary>
+    public string? WhyNotZeroCopy { get; private set; }
 
     protected override int BoundSocket { get; }
 
-    /// <summary>The chunks that a port needs of one worker's memory.</summary>
-    public static int ChunksFor(PortRequest request, int worker) =>
-        Enumerable.Range(0, request.Link.Queues).Count(queue => request.WorkerOf(queue) == worker) is > 0 and int queues
-            ? (queues * XdpSocket.ReceiveSlotsFor(request.Link)) + XdpSocket.TransmitSlots + Pipeline.BatchSize
-            : 0;
+    private XdpLayout Layout => _sockets[0].Layout;
 
-    public override long ReadKernelDrops() => _sockets.Sum(socket => socket.Drops);
-
-    public override bool Suits(Link now) => base.Suits(now) && XdpSocket.PartsOf(now) <= XdpSocket.PartsOf(Link);
-
-    /// <summary>Swaps in a program that runs <paramref name="first"/>, and hands what that leaves to the sockets. R6 holds the context.</summary>
-    public void Run(Action<Assembler> first)
+    public override KernelDrops ReadKernelDrops()
     {
-        using Descriptor program = Load(first);
-        BpfProgram.Replace(_attachment, program);
+        (long All, long TooLong)[] drops = [.. _sockets.Select(socket => socket.ReadDrops())];
+        bool lostMergedFrames = _request.IsAccess && drops.Any(drop => drop.TooLong > 0);
+        MergeObstacles obstacles = lostMergedFrames ? MergeObstacles.RefusedByXdpSocket : MergeObstacles.None;
+        return new KernelDrops(drops.Sum(drop => drop.All) + Program.Unclaimed, obstacles);
     }
 
-    private Descriptor Attach()
+    public override bool Suits(Link now) => base.Suits(now) && Layout.PartsOf(now.Mtu) <= Layout.PartsOf(Link.Mtu);
+
+    public override bool SuitsQueues(int queues) => queues == _queues;
+
+    // The card's ring and the queues are not known yet, and make no difference to this.
+    private bool WillTakeParts()
     {
-        using Descriptor program = Load(_ => { });
-        return BpfProgram.Attach(program, Link, IsNative);
+        XdpLayout layout = _request.ZeroCopy ? XdpLayout.ForZeroCopy(0) : XdpLayout.ForCopy(Link.Mtu, queues: 1);
+        return XdpSocket.WouldBeMultiBuffer(layout, Link.Mtu);
     }
 
-    private Descriptor Load(Action<Assembler> first)
+    private XdpSocket[] OpenSockets(Resources resources)
     {
-        var code = new Assembler();
-        code.Move(Register.R6, Register.R1);
-        first(code);
-        code.LoadMap(Register.R1, _socketMap.Descriptor);
-        code.Load(Width.Bits32, Register.R2, Register.R6, 16 /* xdp_md.rx_queue_index */);
-        code.Move(Register.R3, XdpDrop);
-        code.Call(Helper.RedirectMap);
-        code.Exit();
+        if (_request.ZeroCopy && TryOpenZeroCopy(resources) is { } sockets)
+            return sockets;
+        return OpenSockets(XdpLayout.ForCopy(Link.Mtu, _queues), resources);
+    }
 
-        // For a program that takes fragments, the generic path moves each frame to a whole new buffer, which costs a tenth
-        // of the speed. Without that it joins them itself, and the socket still gets long frames in parts.
-        return BpfProgram.LoadXdp(code, fragments: _multiBuffer && IsNative);
+    private XdpSocket[]? TryOpenZeroCopy(Resources resources)
+    {
+        if (!Program.Attachment.IsNative)
+        {
+            WhyNotZeroCopy = "the program is not in the driver";
+            return null;
+        }
+
+        try
+        {
+            var layout = XdpLayout.ForZeroCopy(Ethtool.ReceiveRingSlots(BoundSocket, Link.Name));
+            return Resources.Open(attempt =>
+            {
+                XdpSocket[] sockets = OpenSockets(layout, attempt);
+                resources.Add(attempt);
+                return sockets;
+            });
+        }
+        catch (PortException error) when (error.Errno != Errno.Busy)
+        {
+            WhyNotZeroCopy = error.Message;
+            return null;
+        }
+    }
+
+    private XdpSocket[] OpenSockets(XdpLayout layout, Resources resources)
+    {
+        int mostParts = XdpSocket.WouldBeMultiBuffer(layout, Link.Mtu) ? layout.MostParts : 1;
+        if (layout.PartsOf(Link.Mtu) > mostParts)
+            throw new PortException($"MTU {Link.Mtu} is more than AF_XDP can carry here: lower it, or use the packet back end");
+        return [.. Enumerable.Range(0, _queues).Select(queue => new XdpSocket(Link, queue, layout, Sends(queue), resources))];
+    }
+
+    // Each worker sends on its first queue. Link is as it was before the program came: the queues that a driver adds
+    // for XDP only receive, and the kernel never sends what a socket queues there.
+    private bool Sends(int queue) => queue < _request.Workers && queue < Link.SendQueues;
+
+    private XdpChannel ChannelOf(int worker, PacketSender packetSender)
+    {
+        int[] queues = [.. Enumerable.Range(0, _queues).Where(queue => _request.WorkerOf(queue) == worker)];
+        XdpReceiver[] receivers = [.. queues.Select(queue => new XdpReceiver(_sockets[queue], _request.Spills[worker]))];
+        bool sendsOnXdp = queues.Length > 0 && Sends(queues[0]);
+        return new XdpChannel(receivers, sendsOnXdp ? new XdpSender(_sockets[queues[0]]) : packetSender);
     }
 }

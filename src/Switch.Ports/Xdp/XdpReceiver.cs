@@ -4,48 +4,41 @@ using Switch.Ports.Linux;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>The receiving half of one socket. It gives the kernel a fresh chunk for each that it takes back.</summary>
-internal sealed class XdpReceiver
+/// <summary>The receiving half of one socket. It lends frames in their chunks, and then gives those back to the kernel.</summary>
+internal sealed class XdpReceiver(XdpSocket socket, SpillBuffer spill)
 {
-    private readonly XdpSocket _socket;
-    private readonly XdpRing<XdpDescriptor> _received;
-    private readonly XdpRing<long> _fill;
-    private readonly Umem _umem;
-    private readonly SpillBuffer _spill;
+    private readonly XdpRing<XdpDescriptor> _received = socket.Received;
+    private readonly XdpRing<long> _fill = socket.Fill;
+    private readonly nint _memory = socket.Memory;
+    private readonly long _chunkMask = -socket.Layout.ChunkSize;
+    private uint _filled = socket.Fill.Producer;
     private uint _next;
     private uint _lentUpTo;
-    private uint _filled;
 
-    public XdpReceiver(XdpSocket socket, Umem umem, SpillBuffer spill)
-    {
-        (_socket, _received, _fill, _umem, _spill) = (socket, socket.Received, socket.Fill, umem, spill);
-        Refill();
-    }
+    public int Descriptor => socket.Descriptor.Value;
 
     public int Receive(Span<Frame> frames, PortCounters counters)
     {
         int count = 0;
         uint end = _received.Producer;
-        _spill.Clear();
+        spill.Clear();
         while (_lentUpTo != end && count < frames.Length)
         {
             XdpDescriptor descriptor = _received[_lentUpTo];
-            if (descriptor.Options == 0)
+            if (!descriptor.HasMoreParts)
             {
-                frames[count++] = new Frame(_umem.Start + (nint)descriptor.Offset, descriptor.Length);
+                frames[count++] = FrameOf(descriptor);
                 _lentUpTo++;
+                continue;
             }
-            else if (_spill.HasRoom)
-            {
-                if (Gather() is <= Frame.MaxLength and int length)
-                    frames[count++] = _spill.Keep(length);
-                else
-                    counters.Refuse(DropReason.TooBig);
-            }
-            else
-            {
+
+            if (!spill.HasRoom)
                 break;
-            }
+            int length = JoinParts();
+            if (length <= Frame.MaxMergedLength)
+                frames[count++] = spill.Keep(length);
+            else
+                counters.Refuse(DropReason.TooBig);
         }
 
         if (count == 0 && _lentUpTo != _next)
@@ -56,32 +49,27 @@ internal sealed class XdpReceiver
     public void Release()
     {
         for (; _next != _lentUpTo; _next++)
-            _umem.LetGo(_received[_next].Offset);
+            _fill[_filled++] = _received[_next].Offset & _chunkMask;
         _received.Consumer = _next;
-        Refill();
-        if (_fill.NeedsWakeup && _socket.IsZeroCopy)
-            Libc.Receive(_socket.Descriptor.Value, [], 0, Libc.DontWait);
+        _fill.Producer = _filled;
+        if (_fill.NeedsWakeup && socket.Layout.IsZeroCopy)
+            Libc.Receive(Descriptor, [], 0, Libc.DontWait);
     }
 
-    private void Refill()
-    {
-        for (uint full = _next + (uint)_socket.ReceiveSlots; _filled != full && _umem.FreeCount > 0; _filled++)
-            _fill[_filled] = _umem.Take();
-        _fill.Producer = _filled;
-    }
+    private Frame FrameOf(XdpDescriptor descriptor) => new(_memory + (nint)descriptor.Offset, descriptor.Length);
 
     // Copies as much as fits, and returns the whole length. The kernel publishes all the parts of a frame at once.
-    private int Gather()
+    private int JoinParts()
     {
         int length = 0;
-        for (bool more = true; more; _lentUpTo++)
+        XdpDescriptor part;
+        do
         {
-            XdpDescriptor part = _received[_lentUpTo];
-            if (length + part.Length <= Frame.MaxLength)
-                new Frame(_umem.Start + (nint)part.Offset, part.Length).Bytes.CopyTo(_spill.Next.Bytes[length..]);
+            part = _received[_lentUpTo++];
+            if (length + part.Length <= Frame.MaxMergedLength)
+                FrameOf(part).Bytes.CopyTo(spill.Next.Bytes[length..]);
             length += part.Length;
-            more = (part.Options & XdpDescriptor.Continues) != 0;
-        }
+        } while (part.HasMoreParts);
 
         return length;
     }

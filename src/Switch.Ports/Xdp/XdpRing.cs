@@ -8,6 +8,8 @@ namespace Switch.Ports.Xdp;
 internal readonly record struct XdpDescriptor(long Offset, int Length, int Options)
 {
     public const int Continues = 1;
+
+    public bool HasMoreParts => (Options & Continues) != 0;
 }
 
 /// <summary>

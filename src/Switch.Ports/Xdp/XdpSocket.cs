@@ -1,57 +1,73 @@
 using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.InteropServices;
 using Switch.Ports.Linux;
-using Switch.Wire;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>An AF_XDP socket bound to one queue, and its four rings.</summary>
+/// <summary>
+/// An AF_XDP socket bound to one queue, with its four rings and its memory. Sockets share no memory, although that would
+/// save a copy: the kernel keeps 128 bytes on every chunk for each sharer, so the total would grow with their square.
+/// </summary>
 internal sealed class XdpSocket
 {
-    /// <summary>The most chunks that one socket may have on their way out, so that a stuck port starves no other.</summary>
-    public const int TransmitSlots = 512;
-
     private const ushort Family = 44;
     private const int Level = 283;
-    private const ushort SharedUmem = 1, NeedWakeup = 8, MultiBuffer = 16;
+    private const int SendBufferBytes = 4 << 20;
 
-    private readonly bool _isVeth;
+    private static bool? _kernelHasMultiBuffer;
 
-    private XdpSocket(Link link, int queue, Umem umem, XdpSocket? shared, ushort flags, Resources resources)
+    /// <param name="sends">Whether it gets chunks to send from, after those to receive in.</param>
+    public XdpSocket(Link link, int queue, XdpLayout layout, bool sends, Resources resources)
     {
-        (ReceiveSlots, _isVeth) = (ReceiveSlotsFor(link), link.IsVeth);
-        Descriptor = resources.Add(Descriptor.RawSocket(Family, 0, "an AF_XDP", "CAP_NET_RAW"));
-        if (shared is null && !Descriptor.TrySet(Level, 4 /* XDP_UMEM_REG */, new Registration(umem.Start, umem.Length, Umem.ChunkSize, 0)))
-        {
-            throw Errno.Last == Errno.NoBuffers
-                ? new PortException($"cannot lock {(umem.Length >> 20) + 1} MB for AF_XDP: raise 'ulimit -l', or grant CAP_IPC_LOCK")
-                : Errno.Failure(Errno.Last, "register AF_XDP memory");
-        }
+        Layout = layout;
+        int chunks = layout.ReceiveChunks + (sends ? XdpLayout.SendChunks : 0);
+        Mapping memory = resources.Add(Mapping.Allocate((nint)chunks * layout.ChunkSize));
+        Memory = memory.Address;
+        Descriptor = resources.Add(OpenDescriptor());
+        Register(memory);
 
-        Descriptor.Set(Level, 2 /* XDP_RX_RING */, ReceiveSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 3 /* XDP_TX_RING */, TransmitSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 5 /* XDP_UMEM_FILL_RING */, ReceiveSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 6 /* XDP_UMEM_COMPLETION_RING */, TransmitSlots, "make an AF_XDP ring");
-        Descriptor.SetBufferSize(receive: false, 4 << 20);
+        Descriptor.Set(Level, 2 /* XDP_RX_RING */, layout.ReceiveSlots, "make an AF_XDP ring");
+        Descriptor.Set(Level, 3 /* XDP_TX_RING */, XdpLayout.SendChunks, "make an AF_XDP ring");
+        Descriptor.Set(Level, 5 /* XDP_UMEM_FILL_RING */, layout.ReceiveSlots, "make an AF_XDP ring");
+        Descriptor.Set(Level, 6 /* XDP_UMEM_COMPLETION_RING */, XdpLayout.SendChunks, "make an AF_XDP ring");
+        Descriptor.SetBufferSize(receive: false, SendBufferBytes);
 
         // Before Linux 6.17 this fails, and one call sends at most 32 frames.
-        Descriptor.TrySet(Level, 9 /* XDP_MAX_TX_SKB_BUDGET */, TransmitSlots);
+        Descriptor.TrySet(Level, 9 /* XDP_MAX_TX_SKB_BUDGET */, XdpLayout.SendChunks);
 
-        Span<long> layout = Descriptor.Get<long>(Level, 1 /* XDP_MMAP_OFFSETS */, 16);
-        Received = new(Descriptor, ReceiveSlots, layout[..4], 0, resources);
-        Transmit = new(Descriptor, TransmitSlots, layout[4..], 0x8000_0000, resources);
-        Fill = new(Descriptor, ReceiveSlots, layout[8..], 0x1_0000_0000, resources);
-        Completed = new(Descriptor, TransmitSlots, layout[12..], 0x1_8000_0000, resources);
+        Span<long> offsets = Descriptor.Get<long>(Level, 1 /* XDP_MMAP_OFFSETS */, 16);
+        Received = new(Descriptor, layout.ReceiveSlots, offsets[..4], 0, resources);
+        Transmit = new(Descriptor, XdpLayout.SendChunks, offsets[4..], 0x8000_0000, resources);
+        Fill = new(Descriptor, layout.ReceiveSlots, offsets[8..], 0x1_0000_0000, resources);
+        Completed = new(Descriptor, XdpLayout.SendChunks, offsets[12..], 0x1_8000_0000, resources);
 
-        Bind(new Address(Family, flags, link.Index, queue, shared?.Descriptor.Value ?? 0));
-        IsMultiBuffer = shared?.IsMultiBuffer ?? (flags & MultiBuffer) != 0;
-        IsZeroCopy = (Descriptor.Get<int>(Level, 8 /* XDP_OPTIONS */, 1)[0] & 1) != 0;
+        // A zero-copy driver fills the card's ring during the bind, so the chunks must be there by then.
+        XdpRing<long> fill = Fill;
+        for (uint chunk = 0; chunk < layout.ReceiveChunks; chunk++)
+            fill[chunk] = chunk * layout.ChunkSize;
+        fill.Producer = (uint)layout.ReceiveChunks;
+
+        IsMultiBuffer = WouldBeMultiBuffer(layout, link.Mtu);
+        BindFlags mode = layout.IsZeroCopy ? BindFlags.ZeroCopy : BindFlags.Copy;
+        BindFlags flags = mode | BindFlags.NeedWakeup | (IsMultiBuffer ? BindFlags.MultiBuffer : 0);
+        Bind(new Address(Family, flags, link.Index, queue, SharedSocket: 0));
+    }
+
+    [Flags]
+    private enum BindFlags : ushort
+    {
+        Copy = 2,
+        ZeroCopy = 4,
+        NeedWakeup = 8,
+        MultiBuffer = 16,
     }
 
     public Descriptor Descriptor { get; }
 
-    public int ReceiveSlots { get; }
+    public XdpLayout Layout { get; }
+
+    /// <summary>The address that the rings' offsets count from.</summary>
+    public nint Memory { get; }
 
     public XdpRing<long> Fill { get; }
 
@@ -61,45 +77,46 @@ internal sealed class XdpSocket
 
     public XdpRing<long> Completed { get; }
 
-    /// <summary>Frames may span chunks (Linux 6.6).</summary>
+    /// <summary>Frames may span chunks.</summary>
     public bool IsMultiBuffer { get; }
 
-    public bool IsZeroCopy { get; }
+    /// <summary>That takes Linux 6.6. Many drivers have no zero-copy mode for it, so they are asked only if need be.</summary>
+    public static bool WouldBeMultiBuffer(XdpLayout layout, int mtu) =>
+        (!layout.IsZeroCopy || layout.PartsOf(mtu) > 1) && (_kernelHasMultiBuffer ??= AskKernelForMultiBuffer());
 
-    /// <summary>Frames dropped for want of a buffer or of room in the ring.</summary>
-    public long Drops => Descriptor.Get<long>(Level, 7 /* XDP_STATISTICS */, 6) is var counts ? counts[0] + counts[3] : 0;
-
-    /// <summary>The chunks that a full-size frame with two VLAN tags arrives in.</summary>
-    public static int PartsOf(Link link) => (link.Mtu + Ethernet.LongestHeader + Umem.LongestInChunk - 1) / Umem.LongestInChunk;
-
-    public static int ReceiveSlotsFor(Link link) => OpenPort.RingFrames * (int)BitOperations.RoundUpToPowerOf2((uint)PartsOf(link));
-
-    /// <summary>Opens a socket on the memory's existing registration, or on one of its own where the driver cannot share that.</summary>
-    public static XdpSocket Open(Link link, int queue, Umem umem, Resources owner)
+    /// <summary>The frames dropped on their way to this socket, and those of them that were too long for it.</summary>
+    public (long All, long TooLong) ReadDrops()
     {
-        // Asking for multi-buffer can cost a driver its zero-copy mode, so hardware is asked only if the MTU needs it.
-        bool spans = link.IsVeth || PartsOf(link) > 1;
+        long[] statistics = Descriptor.Get<long>(Level, 7 /* XDP_STATISTICS */, 6);
+        long dropped = statistics[0];
+        long foundRingFull = statistics[3];
+        long foundNoChunk = statistics[4];
 
-        // Sharers all get the first socket's mode, and a veth has no zero-copy to pass on.
-        XdpSocket? shared = umem.Registrations.Find(first => first.Descriptor.Value >= 0 && first._isVeth == link.IsVeth && (first.IsMultiBuffer || !spans));
-        ushort[] choices = [.. shared is null ? [] : (ushort[])[SharedUmem], .. spans ? (ushort[])[NeedWakeup | MultiBuffer] : [], NeedWakeup];
-        for (int i = 0; ; i++)
-        {
-            try
-            {
-                return Resources.Open(resources =>
-                {
-                    var socket = new XdpSocket(link, queue, umem, choices[i] == SharedUmem ? shared : null, choices[i], resources);
-                    owner.Add(resources);
-                    if (choices[i] != SharedUmem)
-                        umem.Registrations.Add(socket);
-                    return socket;
-                });
-            }
-            catch (PortException error) when (i + 1 < choices.Length && error.Errno != Errno.Busy)
-            {
-            }
-        }
+        // Where each frame takes one chunk, a frame that was dropped although it found one was too long.
+        bool canTell = !IsMultiBuffer && !Layout.IsZeroCopy;
+        return (dropped + foundRingFull, canTell ? dropped - foundNoChunk : 0);
+    }
+
+    private static Descriptor OpenDescriptor() => Descriptor.RawSocket(Family, 0, "an AF_XDP", "CAP_NET_RAW");
+
+    // The kernel checks the flags before it looks for the interface, and no interface has the index 0.
+    private static bool AskKernelForMultiBuffer()
+    {
+        using Descriptor socket = OpenDescriptor();
+        var nowhere = new Address(Family, BindFlags.MultiBuffer, Index: 0, Queue: 0, SharedSocket: 0);
+        return !socket.TryBind(nowhere) && Errno.Last == Errno.NoDevice;
+    }
+
+    private void Register(Mapping memory)
+    {
+        var registration = new Registration(memory.Address, memory.Length, Layout.ChunkSize, Headroom: 0);
+        if (Descriptor.TrySet(Level, 4 /* XDP_UMEM_REG */, registration))
+            return;
+        if (Errno.Last != Errno.NoBuffers)
+            throw Errno.Failure(Errno.Last, "register AF_XDP memory");
+
+        long megabytes = (memory.Length + (1 << 20) - 1) >> 20;
+        throw new PortException($"cannot lock {megabytes} MB for each AF_XDP queue: raise 'ulimit -l', or grant CAP_IPC_LOCK");
     }
 
     // The kernel frees a closed socket's queue a little later, so a quick restart finds it busy.
@@ -117,9 +134,11 @@ internal sealed class XdpSocket
         }
     }
 
+    /// <summary><c>struct sockaddr_xdp</c>.</summary>
     [StructLayout(LayoutKind.Sequential)]
-    private readonly record struct Address(ushort Family, ushort Flags, int Index, int Queue, int SharedSocket);
+    private readonly record struct Address(ushort Family, BindFlags Flags, int Index, int Queue, int SharedSocket);
 
+    /// <summary><c>struct xdp_umem_reg</c>.</summary>
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct Registration(long Start, long Length, int ChunkSize, int Headroom);
 }

@@ -1,8 +1,6 @@
-using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using Switch.Control.Topologies;
-using Switch.Dataplane.Configuration;
 using Switch.Ports.Packet;
 using Switch.Wire;
 
@@ -18,9 +16,9 @@ public class HostTrafficTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(3), backend, ipv6);
         Assert.Equal(backend is "pcap" or "xdp", network["s1"].Process.Output.Contains("ethtool -K IF tx off"));
-        await Transfer(network, network.Address("h3", ipv6));
+        await network.Transfer("h1", "h3", network.Address("h3", ipv6));
 
-        (Socket sender, Socket receiver) = UdpPair(network, ipv6);
+        (Socket sender, Socket receiver) = network.UdpPair("h1", "h3", ipv6);
         byte[] buffer = new byte[9000];
         foreach (int length in new[] { 0, 1, 17, 1400, 8000 })
         {
@@ -40,28 +38,12 @@ public class HostTrafficTests
     public void Udp_gso_is_cut_into_its_datagrams(bool ipv6)
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(3), "auto", ipv6);
-        (Socket sender, Socket receiver) = UdpPair(network, ipv6);
-        sender.SetRawSocketOption(17 /* SOL_UDP */, 103 /* UDP_SEGMENT */, BitConverter.GetBytes(1001));
+        (Socket sender, Socket receiver) = network.UdpPair("h1", "h3", ipv6);
+        sender.MergeDatagrams(1001);
         byte[] data = RandomNumberGenerator.GetBytes(40_500), buffer = new byte[65536];
         sender.Send(data);
         Assert.All(data.Chunk(1001), datagram => Assert.Equal(datagram, buffer[..receiver.Receive(buffer)]));
         Assert.InRange(network["s1"].Port(0).GetProperty("receivedBytes").GetInt64() / network["s1"].Port(0).GetProperty("received").GetInt64(), 1600, 65536);
-    }
-
-    [Fact]
-    public async Task Tcp_inside_the_hosts_own_vxlan_is_segmented_too()
-    {
-        using var network = new LiveNetwork(TopologyGenerator.Linear(3));
-        foreach ((string host, string peer, int number) in new[] { ("h1", "h3", 1), ("h3", "h1", 3) })
-        {
-            network.Testbed[host].Run("ip", "link", "add", "name", "vx", "up", "mtu", "1450", "type", "vxlan", "id", "7", "dstport", "4789", "remote", $"{network.Address(peer)}");
-            network.Testbed[host].Run("ip", "address", "add", $"10.7.0.{number}/24", "dev", "vx");
-        }
-
-        await Transfer(network, IPAddress.Parse("10.7.0.3"));
-        Assert.Equal(0, network["s1"].Drops("bad_offload") + network["s1"].Drops("too_big"));
-        Assert.True(network["s1"].Count("sent") > network["s1"].Count("received") + 1000, "no frame was segmented");
-        Assert.Matches(@"UdpInCsumErrors +0 ", network.Testbed["h3"].Run("nstat", "-asz", "UdpInCsumErrors"));
     }
 
     [Theory]
@@ -80,35 +62,6 @@ public class HostTrafficTests
             receiver.Expect(frame);
             Assert.InRange(core.Next().Length, Ethernet.MinimumLength, 200);
         }
-    }
-
-    [Theory]
-    [InlineData("pcap")]
-    [InlineData("packet")]
-    [InlineData("xdp")]
-    public void A_tso_frame_beyond_64_kb_is_a_counted_drop(string backend)
-    {
-        using var network = new LiveNetwork(TopologyGenerator.Linear(1, hosts: 2), "packet", ipv6: true);
-        Socket listener = network.Socket("h2", SocketType.Stream, ipv6: true), client = network.Socket("h1", SocketType.Stream, ipv6: true);
-        network.Testbed["h1"].Run("ip", "link", "set", "dev", "h1-eth0", "gso_max_size", "200000");
-        network.Testbed["h1"].Run("ip", "route", "add", $"{network.Address("h2", ipv6: true)}", "dev", "h1-eth0", "initcwnd", "400");
-        network.Testbed["h2"].Run("ip", "route", "add", $"{network.Address("h1", ipv6: true)}", "dev", "h2-eth0", "initrwnd", "400");
-        listener.Bind(new IPEndPoint(network.Address("h2", ipv6: true), 0));
-        listener.Listen();
-        client.Connect(listener.LocalEndPoint!);
-        Socket server = listener.Accept();
-
-        // Some traffic opens the windows. Then the port becomes a core port, where nothing asks the host to cut its frames.
-        client.Send(new byte[1000]);
-        server.Receive(new byte[1000]);
-        server.Send(new byte[1]);
-        client.Receive(new byte[1]);
-        Needs.Backend(backend);
-        network.Testbed.Write(Star.Plain(1) with { Ports = [new PortConfig(0, "s1-eth1") { Backend = Enum.Parse<Backend>(backend, ignoreCase: true) }] });
-        network["s1"].Reload();
-        client.Blocking = false;
-        client.Send(new byte[300_000], SocketFlags.None, out _);
-        Wait.Until(() => network["s1"].Drops("too_big") > 0);
     }
 
     [Fact]
@@ -138,31 +91,6 @@ public class HostTrafficTests
             }
         });
         network.Ping("h1", "h3", "-M", "do", "-s", "1472");
-        await Transfer(network, network.Address("h3"));
-    }
-
-    private static (Socket Sender, Socket Receiver) UdpPair(LiveNetwork network, bool ipv6)
-    {
-        Socket sender = network.Socket("h1", SocketType.Dgram, ipv6), receiver = network.Socket("h3", SocketType.Dgram, ipv6);
-        receiver.Bind(new IPEndPoint(network.Address("h3", ipv6), 0));
-        sender.Connect(receiver.LocalEndPoint!);
-        return (sender, receiver);
-    }
-
-    private static async Task Transfer(LiveNetwork network, IPAddress server)
-    {
-        bool ipv6 = server.AddressFamily == AddressFamily.InterNetworkV6;
-        using var patience = new CancellationTokenSource(Wait.Patience);
-        Socket listener = network.Socket("h3", SocketType.Stream, ipv6), client = network.Socket("h1", SocketType.Stream, ipv6);
-        listener.Bind(new IPEndPoint(server, 0));
-        listener.Listen();
-        await client.ConnectAsync(listener.LocalEndPoint!, patience.Token);
-        using var incoming = new NetworkStream(await listener.AcceptAsync(patience.Token), ownsSocket: true);
-
-        byte[] data = RandomNumberGenerator.GetBytes(10_000_001);
-        ValueTask<byte[]> received = SHA256.HashDataAsync(incoming, patience.Token);
-        await using (var outgoing = new NetworkStream(client, ownsSocket: true))
-            await outgoing.WriteAsync(data, patience.Token);
-        Assert.Equal(SHA256.HashData(data), await received);
+        await network.Transfer("h1", "h3", network.Address("h3"));
     }
 }

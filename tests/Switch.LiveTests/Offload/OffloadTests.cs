@@ -73,6 +73,18 @@ public class OffloadTests
     }
 
     [Fact]
+    public void What_the_driver_does_not_take_from_the_kernel_is_counted_at_its_own_port()
+    {
+        using Star star = Offloaded(Star.Plain(3));
+        star.Outside.Run("ip", "link", "set", "dev", "tap1", "mtu", "576");
+        star[0].SendAll(star.Frames(0, 1, 7, length: 1000));
+        star.Pass(0, 2, 5, length: 1000);
+        star.ExpectQuiet(12);
+        Assert.Equal("""{"tx_full":7}""", star.Daemon.Port(1, "drops"));
+        Assert.Equal((5, 5), (SentByKernel(star), star.Daemon.Count("sent")));
+    }
+
+    [Fact]
     public void Too_big_and_port_down_are_still_counted_by_name()
     {
         using Star star = Offloaded(Star.Plain(3));

@@ -143,6 +143,49 @@ public class LifetimeTests
         Assert.Matches($@"\Axsr: port 0 \(sw0\): cannot .* without {capability}.*: run as root, or grant it\n\z", daemon.Output);
     }
 
+    [Theory]
+    [InlineData("pcap")]
+    [InlineData("packet")]
+    [InlineData("xdp")]
+    [InlineData("xdp", "--offload")]
+    public void It_forwards_on_a_system_with_nothing_in_etc_or_sys(string backend, params string[] flags)
+    {
+        using var star = new Star(backend);
+        Needs.Root();
+        star.Testbed.Write(star.Config);
+        const string Bare = "mount -t tmpfs none /etc; mount -t tmpfs none /sys; exec \"$@\"";
+        string[] run = [Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--control", star.Testbed.SocketOf("s1"), "--backend", backend];
+        star.Inside.Start(["unshare", "--mount", "sh", "-ec", Bare, "sh", .. run, .. flags]).WaitFor("forwarding on");
+        star.Pass(0, 1, 10);
+    }
+
+    [Fact]
+    public void Zero_copy_falls_back_to_copying_and_says_why()
+    {
+        using Star star = new Star("xdp", queues: 2).Start("--zero-copy");
+        Assert.Equal("native, copy, 2 queues", star.Daemon.Port(0, "mode"));
+        Assert.Contains("it copies frames in spite of --zero-copy: cannot bind AF_XDP to queue 0", star.Daemon.Process.Output);
+        star.Pass(0, 1, 100, length: 1514);
+    }
+
+    [Fact]
+    public void Four_ports_of_32_queues_take_under_400_mb_in_the_kernel_and_the_process_together()
+    {
+        using var star = new Star("xdp", Star.Plain(4), queues: 32);
+        long before = KernelKilobytes();
+        star.Start().Pass(0, 1, 1000, length: 1514);
+        Assert.EndsWith("32 queues", star.Daemon.Port(3, "mode"));
+
+        long megabytes = (KernelKilobytes() - before + star.Daemon.ResidentKilobytes()) >> 10;
+        TestContext.Current.SendDiagnosticMessage($"{megabytes} MB");
+        Assert.InRange(megabytes, 0, 399);
+
+        static long KernelKilobytes() => File.ReadLines("/proc/meminfo")
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Where(fields => fields[0] is "VmallocUsed:" or "SUnreclaim:")
+            .Sum(fields => long.Parse(fields[1]));
+    }
+
     [Fact]
     public void A_second_switch_on_the_same_ports_is_refused()
     {

@@ -66,6 +66,9 @@ public class LinkChangeTests
         using var star = new Star("packet");
         star.Inside.Run("ip", "link", "delete", "dev", "sw0");
         star.Launch().Daemon.Process.WaitFor("there is no interface sw0");
+
+        // An answer shows that it has finished starting, which takes descriptors too.
+        Assert.Equal("missing", star.Daemon.Port(0, "state"));
         star.Outside.Run("prlimit", $"--pid={star.Daemon.Process.Id}", "--nofile=3:");
         star.Plug(0);
         star.Daemon.Process.WaitFor("Too many open files");
@@ -112,6 +115,74 @@ public class LinkChangeTests
         star[0].SendAll(star.Frames(0, 1, 1, length: 1015));
         star.Pass(0, 1, length: 1014);
         Assert.Equal(1, star.Daemon.Drops("too_big"));
+    }
+
+    [Theory]
+    [InlineData(1700)]
+    [InlineData(9000)]
+    public void Pcap_follows_the_mtu_of_an_interface_with_no_offloads(int mtu)
+    {
+        // libpcap then makes its slots only as long as the MTU that it finds.
+        using var star = new Star("pcap");
+        star.Inside.Run("ethtool", "-K", "sw0", "tso", "off", "gso", "off", "gro", "off");
+        star.Start();
+        foreach (int port in new[] { 0, 1 })
+        {
+            star.Outside.Run("ip", "link", "set", "dev", $"tap{port}", "mtu", $"{mtu}");
+            star.Inside.Run("ip", "link", "set", "dev", $"sw{port}", "mtu", $"{mtu}");
+            Wait.Until(() => star.Daemon.Port(port, "mtu") == $"{mtu}");
+        }
+
+        byte[][] frames = star.Frames(0, 1, 20, length: mtu + 14);
+        frames[7] = [.. frames[7][..12], 0x81, 0x00, 0x00, 0x05, .. frames[7][12..]];
+        star[0].SendAll(frames);
+        star[1].Expect(frames);
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("xdp")]
+    public void A_port_whose_queues_keep_changing_settles_elsewhere_or_backs_off(string backend)
+    {
+        using var star = new Star(backend, queues: 8);
+        star.Outside.Run("ethtool", "-L", "tap0", "tx", "1");
+        star.Inside.Run("ethtool", "-L", "sw0", "rx", "2");
+        star.Start();
+
+        // This stands in for a driver that adds queues some time after each program is attached.
+        for (int queues = 2; queues < 6; queues++)
+        {
+            star.Daemon.Process.WaitFor($"port 0 (sw0): xdp (native, copy, {queues} queues)");
+            star.Inside.Run("ethtool", "-L", "sw0", "rx", $"{queues + 1}");
+        }
+
+        star.Daemon.Process.WaitFor("its driver keeps changing the queues under xdp");
+        Wait.Until(() => star.Daemon.Port(0, "state") == "up");
+        Assert.Equal(backend == "auto" ? "packet" : "xdp", star.Daemon.Port(0, "backend"));
+        star.Pass(0, 1, 10);
+    }
+
+    [Fact]
+    public void Frames_on_a_queue_that_has_no_socket_yet_are_counted()
+    {
+        using var star = new Star("xdp", queues: 4);
+        star.Outside.Run("ethtool", "-L", "tap0", "tx", "2");
+        star.Inside.Run("ethtool", "-L", "sw0", "rx", "2");
+        star.Start().Daemon.Freeze();
+        star.Inside.Run("ethtool", "-L", "sw0", "rx", "4");
+        star.Outside.Run("ethtool", "-L", "tap0", "tx", "4");
+        star[0].SendAll(star.Frames(0, 1, 64, length: 100, Wire.Carrier.Ipv6));
+        star.Daemon.Thaw();
+        Wait.UntilEqual(64, () => star.Daemon.Count("received"));
+        Assert.InRange(star.Daemon.Drops("kernel_drop"), 1, 63);
+    }
+
+    [Fact]
+    public void A_worker_whose_queue_only_receives_still_sends()
+    {
+        using var star = new Star("xdp", Star.Plain(2) with { Workers = 2 }, queues: 2);
+        star.Inside.Run("ethtool", "-L", "sw1", "tx", "1");
+        star.Start().Pass(0, 1, 10);
     }
 
     [Fact]

@@ -58,6 +58,24 @@ public sealed class ReplayTests : IDisposable
         Assert.Equal(["04", "05", "01", "06", "02", "03"], Sent(3).Select(packet => packet.Hex[^2..]));
     }
 
+    [Theory]
+    [InlineData(false, 65_300)]
+    [InlineData(false, 185_000)]
+    [InlineData(true, 500_000)]
+    public void A_merged_frame_that_no_link_could_carry_is_cut(bool ipv6, int length)
+    {
+        byte[] payload = new byte[length];
+        new Random(length).NextBytes(payload);
+        var packet = new HostPacket(ipv6);
+        byte[] file = new CaptureBuilder().Section().Interface().Enhanced(0, 0, packet.Merged(payload)).ToArray();
+
+        Assert.Equal("{}", Replay(Fixture.EdgeSwitchPath, Input(0, file)).Json.GetProperty("drops").ToString());
+
+        byte[][] segments = [.. Sent(1).Select(sent => Convert.FromHexString(sent.Hex))];
+        Assert.Equal(1514, segments[0].Length);
+        Assert.Equal(payload, segments.SelectMany(packet.CheckedPayload));
+    }
+
     [Fact]
     public void What_is_not_a_whole_Ethernet_frame_is_counted_and_named()
     {

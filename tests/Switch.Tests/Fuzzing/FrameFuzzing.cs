@@ -20,6 +20,7 @@ internal sealed class FrameFuzzing
     private const int StatedOffload = 4;
     private const int InferredOffload = 8;
     private const int AtStart = 16;
+    private const int UnlocatedOffload = 32;
 
     // The guard pages stay for the life of the process, since a target has no end.
     private static readonly ThreadLocal<GuardedMemory> Memory = new(() => new GuardedMemory());
@@ -46,13 +47,20 @@ internal sealed class FrameFuzzing
         yield return Arrival(1, [.. Fixture.HostFrame(0x0100_5E01_0203, Fixture.HostA)[..30], 239, 1, 2, 3]);
 
         // TCP in IPv4, whose checksum field holds the pseudo-header's sum; UDP in IPv6; and that TCP inside UDP.
-        byte[] tcp = [.. Convert.FromHexString("450000a0000100004006" + "0000c0000201c0000202" + "9c409c41000000010000000150190100" + "84960000"), .. new byte[120]];
+        byte[] tcp = [.. Convert.FromHexString("450000a0000100004006" + "f653c0000201c0000202" + "9c409c41000000010000000150190100" + "84960000"), .. new byte[120]];
         byte[] udp = [.. toB[..12], 0x86, 0xDD, 0x60, 0, 0, 0, 0, 48, 17, 64, .. new byte[32], 0x9C, 0x40, 0x9C, 0x41, 0, 48, 0, 65, .. new byte[40]];
         yield return Arrival(InferredOffload, [.. toB[..14], .. tcp]);
         yield return Arrival(InferredOffload, udp);
         yield return Arrival(StatedOffload, udp, 54, OffloadRequest.UdpChecksumOffset, 16);
         yield return Arrival(StatedOffload, udp, 54, OffloadRequest.SctpChecksumOffset);
         yield return Arrival(StatedOffload, [.. toB, .. tcp], 62, OffloadRequest.TcpChecksumOffset, 50);
+        foreach (Tunnel tunnel in Enum.GetValues<Tunnel>())
+        {
+            byte[] merged = new HostPacket(Ipv6: tunnel == Tunnel.Gre, tunnel).Merged(new byte[150]);
+            yield return Arrival(InferredOffload, merged);
+            yield return Arrival(InferredOffload, merged, segmentSize: 120);
+            yield return Arrival(UnlocatedOffload, merged, segmentSize: 50);
+        }
     }
 
     /// <summary>Uses every route of a switch that passed validation. None of them may throw.</summary>
@@ -94,7 +102,8 @@ internal sealed class FrameFuzzing
             Frame frame = Memory.Value!.Place(arrival.AsSpan(PrefixLength), (arrival[0] & AtStart) != 0);
             ushort size = BinaryPrimitives.ReadUInt16BigEndian(arrival.AsSpan(4));
             OffloadRequest offload = (arrival[0] & StatedOffload) != 0 ? new OffloadRequest(arrival[2], arrival[3], size)
-                : (arrival[0] & InferredOffload) != 0 ? OffloadRequest.Infer(frame.Bytes, 68 + size)
+                : (arrival[0] & InferredOffload) != 0 ? OffloadInference.Infer(frame.Bytes, 68 + size)
+                : (arrival[0] & UnlocatedOffload) != 0 ? OffloadRequest.Unlocated(arrival[3] % 2 == 0 ? OffloadRequest.TcpChecksumOffset : OffloadRequest.UdpChecksumOffset, size)
                 : default;
 
             long before = Outcomes();

@@ -27,10 +27,10 @@ public class OffloadTests
     public void A_partial_checksum_is_finished_and_recognised_without_being_told(bool ipv6, bool tcp)
     {
         (byte[] frame, OffloadRequest request) = Unfinished(ipv6, tcp, new byte[333], segmentSize: 0);
-        Assert.Equal(request, OffloadRequest.Infer(frame, 1500));
+        Assert.Equal(request, OffloadInference.Infer(frame, 1500));
         Assert.True(Checksum.TryFinish(frame, request));
         AssertValid(frame);
-        Assert.False(OffloadRequest.Infer(frame, 1500).IsPending);
+        Assert.False(OffloadInference.Infer(frame, 1500).IsPending);
     }
 
     [Theory]
@@ -91,7 +91,7 @@ public class OffloadTests
     public void Tcp_beyond_the_mtu_is_taken_for_tso()
     {
         (byte[] frame, _) = Unfinished(ipv6: false, tcp: true, new byte[5000], segmentSize: 0);
-        Assert.Equal(1460, OffloadRequest.Infer(frame, 1500).SegmentSize);
+        Assert.Equal(1460, OffloadInference.Infer(frame, 1500).SegmentSize);
     }
 
     [Fact]

@@ -1,0 +1,41 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Security.Cryptography;
+
+namespace Switch.LiveTests.Rigs;
+
+/// <summary>Traffic between two hosts' ordinary sockets.</summary>
+internal static class HostTraffic
+{
+    public static (Socket Sender, Socket Receiver) UdpPair(this LiveNetwork network, string from, string to, bool ipv6)
+    {
+        Socket sender = network.Socket(from, SocketType.Dgram, ipv6);
+        Socket receiver = network.Socket(to, SocketType.Dgram, ipv6);
+        receiver.Bind(new IPEndPoint(network.Address(to, ipv6), 0));
+        sender.Connect(receiver.LocalEndPoint!);
+        return (sender, receiver);
+    }
+
+    /// <summary>Has the kernel merge what a socket sends, for something further on to cut into datagrams of this size.</summary>
+    public static void MergeDatagrams(this Socket socket, int size) =>
+        socket.SetRawSocketOption(17 /* SOL_UDP */, 103 /* UDP_SEGMENT */, BitConverter.GetBytes(size));
+
+    /// <summary>Sends 10 MB by TCP to an address of the host <paramref name="to"/>, and checks what arrives.</summary>
+    public static async Task Transfer(this LiveNetwork network, string from, string to, IPAddress server)
+    {
+        bool ipv6 = server.AddressFamily == AddressFamily.InterNetworkV6;
+        using var patience = new CancellationTokenSource(Wait.Patience);
+        Socket listener = network.Socket(to, SocketType.Stream, ipv6);
+        Socket client = network.Socket(from, SocketType.Stream, ipv6);
+        listener.Bind(new IPEndPoint(server, 0));
+        listener.Listen();
+        await client.ConnectAsync(listener.LocalEndPoint!, patience.Token);
+        using var incoming = new NetworkStream(await listener.AcceptAsync(patience.Token), ownsSocket: true);
+
+        byte[] data = RandomNumberGenerator.GetBytes(10_000_001);
+        ValueTask<byte[]> received = SHA256.HashDataAsync(incoming, patience.Token);
+        await using (var outgoing = new NetworkStream(client, ownsSocket: true))
+            await outgoing.WriteAsync(data, patience.Token);
+        Assert.Equal(SHA256.HashData(data), await received);
+    }
+}
