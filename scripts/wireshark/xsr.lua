@@ -7,14 +7,26 @@ local FIXED_LENGTH = 4
 local MAX_ROUTE_LENGTH = 251
 local IPV6_OPTION = 0x3E
 local PROBE_FIXED_LENGTH = 14
+local PROBE_SHORTEST_PADDED = 60
 local NEXT_ETHERNET, NEXT_PROBE = 143, 253
 local EDGE_PREFIX = 0x0258
 local PROBE_REQUEST, NO_PORT = 0, 0xFFFF
 
 local kinds = { [0] = "unicast", "multicast", "tree", "reserved" }
-local probe_types = { [0] = "request", "expired", "arrived", "port down" }
-local next_names = { [4] = "IPv4", [41] = "IPv6", [59] = "nothing", [NEXT_ETHERNET] = "Ethernet", [NEXT_PROBE] = "probe" }
-local inner_dissectors = { [4] = Dissector.get("ip"), [41] = Dissector.get("ipv6"), [NEXT_ETHERNET] = Dissector.get("eth_withoutfcs") }
+local hops_remarks = { [0] = " (not counted)", " (expired)" }
+local probe_types = { [0] = "request", "expired", "arrived", "port down", "port too small" }
+local next_names = {
+    [4] = "IPv4",
+    [41] = "IPv6",
+    [59] = "nothing",
+    [NEXT_ETHERNET] = "Ethernet",
+    [NEXT_PROBE] = "probe",
+}
+local inner_dissectors = {
+    [4] = Dissector.get("ip"),
+    [41] = Dissector.get("ipv6"),
+    [NEXT_ETHERNET] = Dissector.get("eth_withoutfcs"),
+}
 local data_dissector = Dissector.get("data")
 
 local fields = {
@@ -44,13 +56,15 @@ local fields = {
 xsr.fields = fields
 
 local malformed = ProtoExpert.new("xsr.malformed", "Malformed XSR frame", expert.group.MALFORMED, expert.severity.ERROR)
-local bad_version = ProtoExpert.new("xsr.bad_version", "Unknown version or kind", expert.group.PROTOCOL, expert.severity.WARN)
+local bad_version = ProtoExpert.new(
+    "xsr.bad_version", "Unknown version or kind", expert.group.PROTOCOL, expert.severity.WARN)
 xsr.experts = { malformed, bad_version }
 
 -- The EtherType is text, since a numeric preference cannot be typed in hex.
 xsr.prefs.ethertype = Pref.string("EtherType", "0x88B5", "The etherType of the switch files")
 xsr.prefs.mpls_label = Pref.uint("MPLS label", 1000, "The mplsLabel of the switch files")
-xsr.prefs.epsilon = Pref.uint("Epsilon", 4, "The epsilon of the switch files: how many bits of a route are the filter index")
+xsr.prefs.epsilon = Pref.uint(
+    "Epsilon", 4, "The epsilon of the switch files: how many bits of a route are the filter index")
 
 local ethernet_sources = Field.new("eth.src")
 local ethernet_destinations = Field.new("eth.dst")
@@ -89,15 +103,25 @@ local function add_edge(tree, position)
     return destination:bitfield(32, 6)
 end
 
+local function is_whole_probe(payload)
+    if payload:len() < PROBE_FIXED_LENGTH then
+        return false
+    end
+    local has_known_type = probe_types[payload(0, 1):uint()] ~= nil
+    return has_known_type and payload:len() >= PROBE_FIXED_LENGTH + payload(1, 1):uint()
+end
+
 local function add_probe(payload, pinfo, tree)
-    if payload:len() < PROBE_FIXED_LENGTH or not probe_types[payload(0, 1):uint()] or payload:len() < PROBE_FIXED_LENGTH + payload(1, 1):uint() then
+    if not is_whole_probe(payload) then
         tree:add_proto_expert_info(malformed, "The payload is not a whole probe")
         return
     end
 
-    local probe_type, name_length = payload(0, 1):uint(), payload(1, 1):uint()
+    local probe_type = payload(0, 1):uint()
+    local name_length = payload(1, 1):uint()
+    local length = PROBE_FIXED_LENGTH + name_length
     local summary = "Probe " .. probe_types[probe_type]
-    local probe = tree:add(payload(0, PROBE_FIXED_LENGTH + name_length), summary)
+    local probe = tree:add(payload(0, length), summary)
     probe:add(fields.probe_type, payload(0, 1))
     if probe_type ~= PROBE_REQUEST then
         probe:add(fields.probe_ingress, payload(2, 2))
@@ -109,11 +133,15 @@ local function add_probe(payload, pinfo, tree)
         probe:add_packet_field(fields.probe_switch, name, ENC_UTF_8)
         summary = summary .. " at " .. name:string(ENC_UTF_8):gsub("[\0-\31\127]", "?")
     end
+    if payload:len() >= PROBE_SHORTEST_PADDED and payload:len() > length then
+        tree:add(fields.padding, payload(length))
+    end
     pinfo.cols.protocol = "XSR"
     pinfo.cols.info = summary
 end
 
--- Shows the header at the start of some bytes. Returns its tree, its length and a summary, or nil if no switch would read it.
+-- Shows the header at the start of some bytes.
+-- Returns its tree, its length and a summary, or nil if no switch would read it.
 local function add_header(bytes, root, carrier)
     local length = bytes:len() >= FIXED_LENGTH and bytes(3, 1):uint() or 0
     if length == 0 or length > MAX_ROUTE_LENGTH or bytes:len() < FIXED_LENGTH + length then
@@ -135,10 +163,11 @@ local function add_header(bytes, root, carrier)
     local epsilon = math.min(xsr.prefs.epsilon, 8)
     tree:add(fields.epoch, bytes(0, 1))
     tree:add(fields.next, bytes(1, 1))
-    tree:add(fields.hops, bytes(2, 1)):append_text(({ [0] = " (not counted)", " (expired)" })[bytes(2, 1):uint()] or "")
+    tree:add(fields.hops, bytes(2, 1)):append_text(hops_remarks[bytes(2, 1):uint()] or "")
     tree:add(fields.length, bytes(3, 1))
     tree:add(fields.route, route)
-    tree:add(fields.index, route(0, 1), epsilon > 0 and route:bitfield(0, epsilon) or 0):append_text(" (if epsilon is " .. epsilon .. ")"):set_generated()
+    local index = epsilon > 0 and route:bitfield(0, epsilon) or 0
+    tree:add(fields.index, route(0, 1), index):append_text(" (if epsilon is " .. epsilon .. ")"):set_generated()
     local summary = kind .. ", route " .. route:bytes():tohex(true)
     tree:append_text(", " .. summary)
     return tree, FIXED_LENGTH + length, summary
@@ -153,7 +182,8 @@ local function dissect_shim(tvb, pinfo, root, carrier)
         return tvb:len()
     end
 
-    local next, length = tvb(1, 1):uint(), tvb:len() - start
+    local next = tvb(1, 1):uint()
+    local length = tvb:len() - start
     local padding = add_edge(tree, tvb:offset())
     if next == NEXT_ETHERNET and padding > 0 and padding < length and tvb:len() == tvb:reported_len() then
         length = length - padding
@@ -200,7 +230,8 @@ local function dissect_option(hop_by_hop, pinfo, root)
         tree:add_proto_expert_info(malformed, "The header's length disagrees with the option's")
     end
     add_edge(tree, hop_by_hop.offset)
-    local source, payload = hop_by_hop.source, hop_by_hop.offset + hop_by_hop.len
+    local source = hop_by_hop.source
+    local payload = hop_by_hop.offset + hop_by_hop.len
     if header(0, 1):uint() == NEXT_PROBE and payload < source:len() then
         add_probe(source(payload):tvb(), pinfo, tree)
     end

@@ -14,16 +14,25 @@ internal enum ProbeType : byte
 
     /// <summary>The same, but the host's port is down.</summary>
     PortDown,
+
+    /// <summary>
+    /// The same, but the host's port has too small an MTU for the frame that the request stands in for.
+    /// Only a padded request gets this answer, so a switch that sends none need not know it.
+    /// </summary>
+    PortTooSmall,
 }
 
 /// <summary>
 /// The payload of a probe: type (1 byte), name length (1), ingress port (2), egress port (2), token (8), name.
-/// A request leaves the ports and the name empty. An answer repeats the token.
+/// A request leaves the ports and the name empty. An answer repeats the token. Zeros may follow, as padding.
 /// </summary>
 internal readonly ref struct Probe
 {
     public const int FixedLength = 14;
     public const int NoPort = 0xFFFF;
+
+    /// <summary>A payload this long was padded by its sender: a link fills only the whole frame to this.</summary>
+    public const int ShortestPadded = Ethernet.MinimumLength;
 
     public ProbeType Type { get; init; }
 
@@ -41,19 +50,26 @@ internal readonly ref struct Probe
     public static bool TryRead(ReadOnlySpan<byte> payload, out Probe probe)
     {
         probe = default;
-        if (payload.Length < FixedLength || payload[0] > (byte)ProbeType.PortDown || payload.Length < FixedLength + payload[1])
+        if (payload.Length < FixedLength)
             return false;
+
+        var type = (ProbeType)payload[0];
+        int nameLength = payload[1];
+        if (type > ProbeType.PortTooSmall || payload.Length < FixedLength + nameLength)
+            return false;
+
         probe = new Probe
         {
-            Type = (ProbeType)payload[0],
+            Type = type,
             Ingress = BinaryPrimitives.ReadUInt16BigEndian(payload[2..]),
             Egress = BinaryPrimitives.ReadUInt16BigEndian(payload[4..]),
             Token = BinaryPrimitives.ReadUInt64BigEndian(payload[6..]),
-            Name = payload.Slice(FixedLength, payload[1]),
+            Name = payload.Slice(FixedLength, nameLength),
         };
         return true;
     }
 
+    /// <summary>Fills all of <paramref name="payload"/>: what the probe does not need becomes zeros.</summary>
     public void Write(Span<byte> payload)
     {
         payload[0] = (byte)Type;
@@ -62,5 +78,6 @@ internal readonly ref struct Probe
         BinaryPrimitives.WriteUInt16BigEndian(payload[4..], (ushort)Egress);
         BinaryPrimitives.WriteUInt64BigEndian(payload[6..], Token);
         Name.CopyTo(payload[FixedLength..]);
+        payload[Length..].Clear();
     }
 }

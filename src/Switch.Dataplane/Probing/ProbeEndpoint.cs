@@ -7,7 +7,9 @@ using Switch.Wire;
 
 namespace Switch.Dataplane.Probing;
 
-/// <summary>Is given the answers to operators' probes, on the forwarding thread. It returns false if nobody waits for one.</summary>
+/// <summary>
+/// Is given the answers to operators' probes, on the forwarding thread. It returns false if nobody waits for one.
+/// </summary>
 internal delegate bool ProbeListener(in Probe answer);
 
 /// <summary>One pipeline's end of probing: it sends requests, answers them, and takes in answers.</summary>
@@ -22,6 +24,10 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
     // An answer retraces its request, so it needs no count; this one stops it if that request began in mid-fabric.
     private const byte AnswerHops = byte.MaxValue;
 
+    private const byte GroupBit = 0x01;
+    private const int Ipv6LengthOffset = 4;
+    private const int Ipv6AddressesOffset = 8;
+
     private long _allowance = AnswerBurst;
     private long _refilledAt;
 
@@ -29,21 +35,30 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
 
     public ProbeListener? Listener { get; set; }
 
-    public void Send(EdgePath path, ulong token) =>
-        Send(pipeline.LaneOf(path.ProbePort)!, pipeline.Snapshot.Edge!.Epoch, hops: 0, path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]), token);
+    public void Send(EdgePath path, ulong token)
+    {
+        ReadOnlySpan<byte> route = path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]);
+        Send(pipeline.LaneOf(path.ProbePort)!, pipeline.Snapshot.Edge!.Epoch, hops: 0, route, token);
+    }
 
-    /// <summary>Sends a request as if it came from the host on an access port. Returns why this switch dropped it, if it did.</summary>
-    public DropReason Send(Lane ingress, int epoch, byte hops, ReadOnlySpan<byte> route, ulong token)
+    /// <summary>Queues a request as if it came from the host on an access port.</summary>
+    /// <param name="size">The length to pad the payload to, within the limits of <see cref="ProbeSize"/>.</param>
+    /// <returns>Why the decision dropped it, if it did. A port that refuses it only counts that.</returns>
+    public DropReason Send(Lane ingress, int epoch, byte hops, ReadOnlySpan<byte> route, ulong token, int? size = null)
     {
         EdgeRoutes edge = pipeline.Snapshot.Edge!;
-        Span<byte> payload = stackalloc byte[Probe.FixedLength];
+        int overhead = FrameBuilder.Overhead(edge.Carrier, route.Length);
+        Frame frame = pipeline.Built.Take(overhead + (size ?? Probe.FixedLength));
+        Span<byte> payload = frame.Bytes[overhead..];
         new Probe { Token = token }.Write(payload);
-        XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], LabelKind.Unicast, epoch, NextProtocol.Probe, hops, route);
-        Frame frame = pipeline.Built.Take(FrameBuilder.Overhead(edge.Carrier, route.Length) + payload.Length);
-        ulong address = OuterAddress.Of(new SitePort(edge.Site, ingress.Id));
+
+        Span<byte> scratch = stackalloc byte[XsrHeader.MaxLength];
+        XsrHeader header = XsrHeader.Write(scratch, LabelKind.Unicast, epoch, NextProtocol.Probe, hops, route);
+        CarrierSettings settings = pipeline.Snapshot.Forwarder.Carriers;
+        ulong source = OuterAddress.Of(new SitePort(edge.Site, ingress.Id));
 
         // The far end's address is its own to name, and a bridge on the way would drop a frame addressed to its source.
-        FrameBuilder.Write(frame.Bytes, edge.Carrier, pipeline.Snapshot.Forwarder.Carriers, OuterAddress.Tree, address, header, payload);
+        FrameBuilder.Write(frame.Bytes, edge.Carrier, settings, OuterAddress.Tree, source, header, payload);
         return pipeline.Forward(frame, ingress);
     }
 
@@ -52,8 +67,12 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
     {
         if (!Probe.TryRead(frame.Bytes[parsed.PayloadOffset..], out Probe probe) || probe.Type != ProbeType.Request)
             return DropReason.HopLimit;
-        XsrHeader onward = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], LabelKind.Unicast, parsed.Header.Epoch, NextProtocol.Probe, hops: 0, parsed.Header.Route);
-        int egress = pipeline.Snapshot.Forwarder.Decide(onward, ingress.Id, scratch).Count == 1 ? scratch[0] : Probe.NoPort;
+
+        Span<byte> bytes = stackalloc byte[XsrHeader.MaxLength];
+        XsrHeader spent = parsed.Header;
+        XsrHeader onward = XsrHeader.Write(bytes, spent.Kind, spent.Epoch, NextProtocol.Probe, hops: 0, spent.Route);
+        bool hasWayOut = pipeline.Snapshot.Forwarder.Decide(onward, ingress.Id, scratch).Count == 1;
+        int egress = hasWayOut ? scratch[0] : Probe.NoPort;
         return Answer(frame, parsed, ingress, egress, probe.Token);
     }
 
@@ -62,10 +81,45 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
     {
         if (!Probe.TryRead(frame.Bytes[parsed.PayloadOffset..], out Probe probe))
             return DropReason.Malformed;
-        return probe.Type == ProbeType.Request ? Answer(frame, parsed, ingress, egress, probe.Token) : Take(probe, ingress);
+        if (probe.Type != ProbeType.Request)
+            return Take(probe, ingress);
+        return Answer(frame, parsed, ingress, egress, probe.Token);
     }
 
-    private static void Swap(Span<byte> pair)
+    // The length that the sender padded the payload to, or 0. What a link has added does not count.
+    private static int PaddedSize(Frame request, in ParsedFrame parsed)
+    {
+        int end = request.Length;
+        if (parsed.Carrier == Carrier.Ipv6)
+            end = Math.Min(end, new IpPacket(parsed.NetworkOffset, 0, 0, IsV6: true).End(request.Bytes));
+        int size = end - parsed.PayloadOffset;
+        return size >= Probe.ShortestPadded ? size : 0;
+    }
+
+    private static ProbeType AnswerType(Lane? egress, int size)
+    {
+        if (egress is not { IsAccess: true })
+            return ProbeType.Expired;
+        if (!egress.IsUp)
+            return ProbeType.PortDown;
+        return size > ProbeSize.LongestFor(egress.Binding.Mtu) ? ProbeType.PortTooSmall : ProbeType.Arrived;
+    }
+
+    // Makes a copy of a request's headers into those of its answer.
+    private static void TurnAround(Span<byte> answer, in ParsedFrame parsed)
+    {
+        SwapHalves(answer[..Ethernet.TypeOffset]);
+        answer[Ethernet.AddressLength] &= unchecked((byte)~GroupBit); // A source is never a group address.
+        answer[parsed.HeaderOffset + XsrHeader.HopsOffset] = AnswerHops;
+        if (parsed.Carrier != Carrier.Ipv6)
+            return;
+
+        Span<byte> ip = answer[parsed.NetworkOffset..];
+        BinaryPrimitives.WriteUInt16BigEndian(ip[Ipv6LengthOffset..], (ushort)(ip.Length - IpPacket.V6HeaderLength));
+        SwapHalves(ip[Ipv6AddressesOffset..IpPacket.V6HeaderLength]);
+    }
+
+    private static void SwapHalves(Span<byte> pair)
     {
         int half = pair.Length / 2;
         for (int i = 0; i < half; i++)
@@ -74,9 +128,10 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
 
     private DropReason Take(in Probe answer, Lane ingress)
     {
-        bool awaited = (answer.Token & OperatorToken) == 0
-            ? pipeline.Snapshot.Edge!.Monitor.Answered(answer.Token, pipeline.Now)
-            : Listener?.Invoke(answer) == true;
+        bool isOperators = (answer.Token & OperatorToken) != 0;
+        bool awaited = isOperators
+            ? Listener?.Invoke(answer) == true
+            : pipeline.Snapshot.Edge!.Monitor.Answered(answer.Token, pipeline.Now);
         if (!awaited)
             return DropReason.StrayProbe;
         ingress.Counters.Probes++;
@@ -85,33 +140,32 @@ internal sealed class ProbeEndpoint(Pipeline pipeline)
 
     private DropReason Answer(Frame request, in ParsedFrame parsed, Lane ingress, int egress, ulong token)
     {
-        ProbeType type = pipeline.LaneOf(egress) is not { IsAccess: true } host ? ProbeType.Expired : host.IsUp ? ProbeType.Arrived : ProbeType.PortDown;
+        int size = PaddedSize(request, parsed);
+        ProbeType type = AnswerType(pipeline.LaneOf(egress), size);
         var answer = new Probe { Type = type, Ingress = ingress.Id, Egress = egress, Token = token, Name = Name };
         if (ingress.IsAccess)
             return Take(answer, ingress);
-
-        _allowance = Math.Min(AnswerBurst, _allowance + (AnswersPerMillisecond * Math.Clamp(pipeline.Now - _refilledAt, 0, AnswerBurst)));
-        _refilledAt = pipeline.Now;
-        if (_allowance == 0)
+        if (!TrySpendAllowance())
             return DropReason.ProbeLimit;
-        _allowance--;
 
-        Frame frame = pipeline.Built.Take(parsed.PayloadOffset + answer.Length);
-        Span<byte> bytes = frame.Bytes;
-        request.Bytes[..parsed.PayloadOffset].CopyTo(bytes);
-        answer.Write(bytes[parsed.PayloadOffset..]);
-        Swap(bytes[..Ethernet.TypeOffset]);
-        bytes[Ethernet.AddressLength] &= 0xFE; // A source is never a group address.
-        bytes[parsed.HeaderOffset + XsrHeader.HopsOffset] = AnswerHops;
-        if (parsed.Carrier == Carrier.Ipv6)
-        {
-            Span<byte> ip = bytes[parsed.NetworkOffset..];
-            BinaryPrimitives.WriteUInt16BigEndian(ip[4..], (ushort)(ip.Length - IpPacket.V6HeaderLength));
-            Swap(ip[8..IpPacket.V6HeaderLength]);
-        }
-
+        // As long as the request, since a link may lose long frames in one direction only.
+        Frame frame = pipeline.Built.Take(parsed.PayloadOffset + Math.Max(answer.Length, size));
+        request.Bytes[..parsed.PayloadOffset].CopyTo(frame.Bytes);
+        answer.Write(frame.Bytes[parsed.PayloadOffset..]);
+        TurnAround(frame.Bytes, parsed);
         ingress.Counters.Probes++;
         ingress.Enqueue(frame);
         return DropReason.None;
+    }
+
+    private bool TrySpendAllowance()
+    {
+        long elapsed = Math.Clamp(pipeline.Now - _refilledAt, 0, AnswerBurst);
+        _allowance = Math.Min(AnswerBurst, _allowance + (AnswersPerMillisecond * elapsed));
+        _refilledAt = pipeline.Now;
+        if (_allowance == 0)
+            return false;
+        _allowance--;
+        return true;
     }
 }

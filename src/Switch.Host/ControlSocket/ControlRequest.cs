@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Probing;
 
 namespace Switch.Host.ControlSocket;
 
@@ -13,6 +14,7 @@ internal enum ControlCommand
 /// <summary>A request on the control socket. All but the command are for probes.</summary>
 internal sealed record ControlRequest(ControlCommand Command)
 {
+    public const int DefaultTimeout = 1000;
     public const int LongestTimeout = 60_000;
 
     /// <summary>A host, or a switch for its first host.</summary>
@@ -31,22 +33,20 @@ internal sealed record ControlRequest(ControlCommand Command)
 
     public int? TimeoutMs { get; init; }
 
+    /// <summary>The host's frame that the probe stands in for. The default is a probe with no padding.</summary>
+    public ProbeSize? Size { get; init; }
+
+    /// <summary>It has <see cref="To"/> or <see cref="Label"/>, and not both.</summary>
+    public bool HasOneTarget => (To is null) != (Label is null);
+
     public static ControlRequest Parse(ReadOnlyMemory<byte> line)
     {
         using JsonDocument document = JsonInput.Parse(line, "request");
         var errors = new ErrorList("request");
-        ControlRequest request = new JsonField(document.RootElement, "", errors).Object(keys => new ControlRequest(keys.Required("command").Enum<ControlCommand>())
-        {
-            To = keys.Optional("to")?.Name(),
-            Label = keys.Optional("label")?.Bytes(),
-            From = keys.Optional("from")?.Name(),
-            Path = keys.Optional("path")?.Int(),
-            Hops = keys.Optional("hops")?.Int(),
-            TimeoutMs = keys.Optional("timeoutMs")?.Int(),
-        });
+        ControlRequest request = new JsonField(document.RootElement, "", errors).Object(Read);
         errors.RequireRange("hops", request.Hops, 0, byte.MaxValue);
         errors.RequireRange("timeoutMs", request.TimeoutMs, 1, LongestTimeout);
-        if (request.Command == ControlCommand.Probe && request.To is null == request.Label is null)
+        if (request.Command == ControlCommand.Probe && !request.HasOneTarget)
             errors.Add("to", "give either a host or a label");
         errors.ThrowIfAny();
         return request;
@@ -62,6 +62,30 @@ internal sealed record ControlRequest(ControlCommand Command)
             json.WriteOptional("path", Path);
             json.WriteOptional("hops", Hops);
             json.WriteOptional("timeoutMs", TimeoutMs);
+            if (Size == ProbeSize.Max)
+                json.WriteString("size", ProbeSize.MaxKeyword);
+            else
+                json.WriteOptional("size", Size?.Bytes);
         },
         indented: false);
+
+    private static ControlRequest Read(JsonFields keys) => new(keys.Required("command").Enum<ControlCommand>())
+    {
+        To = keys.Optional("to")?.Name(),
+        Label = keys.Optional("label")?.Bytes(),
+        From = keys.Optional("from")?.Name(),
+        Path = keys.Optional("path")?.Int(),
+        Hops = keys.Optional("hops")?.Int(),
+        TimeoutMs = keys.Optional("timeoutMs")?.Int(),
+        Size = keys.Optional("size") is { } size ? ReadSize(size) : null,
+    };
+
+    private static ProbeSize? ReadSize(JsonField field)
+    {
+        bool isScalar = field.Kind is JsonValueKind.Number or JsonValueKind.String;
+        if (isScalar && ProbeSize.TryParse(field.Name(), out ProbeSize size))
+            return size;
+        field.Error(ProbeSize.Expectation);
+        return null;
+    }
 }

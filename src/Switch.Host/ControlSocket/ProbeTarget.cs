@@ -10,35 +10,82 @@ namespace Switch.Host.ControlSocket;
 /// <summary>The access port that a probe starts from, and the label that it takes.</summary>
 internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
 {
+    /// <exception cref="InvalidInputException">The request names something that this switch does not have.</exception>
     public static ProbeTarget Resolve(ControlRequest request, Snapshot snapshot)
     {
-        EdgeRoutes edge = snapshot.Edge ?? throw new InvalidInputException($"{snapshot.Config.Name} has no access port; probe from a switch with hosts");
-        PortConfig[] local = [.. snapshot.Config.Ports.Where(port => port.Role == PortRole.Access)];
-        int port = request.From is null
-            ? edge.AccessPorts[0]
-            : (local.FirstOrDefault(port => port.Peer == request.From) ?? local.FirstOrDefault(port => $"{port.Id}" == request.From))?.Id
-                ?? throw new InvalidInputException($"{snapshot.Config.Name} has no host or access port {ErrorList.Quote(request.From)}{Spelling.Suggest(request.From, local.Select(port => port.Peer ?? $"{port.Id}"))}");
+        SwitchConfig config = snapshot.Config;
+        if (snapshot.Edge is not { } edge)
+            throw new InvalidInputException($"{config.Name} has no access port; probe from a switch with hosts");
 
+        int port = request.From is null ? edge.AccessPorts[0] : FindAccessPort(config, request.From);
         if (request.Label is { } label)
-        {
-            return XsrHeader.TryRead(label, out XsrHeader header) && header.Bytes.Length == label.Length && header is { Version: 0, Kind: LabelKind.Unicast }
-                ? new ProbeTarget(port, header.Epoch, header.Route.ToArray())
-                : throw new InvalidInputException("label: expected a whole unicast header, as 'xsr label' prints it");
-        }
+            return FromLabel(port, label);
 
         string name = request.To!;
-        if (local.Any(port => port.Peer == name) || name == snapshot.Config.Name)
-            throw new InvalidInputException($"{ErrorList.Quote(name)} is on {snapshot.Config.Name} itself, so there is no path to probe");
-        Peer peer = edge.Peers.FirstOrDefault(peer => peer.Config.Hosts?.Contains(name) == true) ?? edge.Peers.FirstOrDefault(peer => peer.Config.Name == name)
-            ?? throw new InvalidInputException($"{snapshot.Config.Name} has no route to {ErrorList.Quote(name)}{Spelling.Suggest(name, edge.Peers.SelectMany(peer => (peer.Config.Hosts ?? []).Append(peer.Config.Name ?? "")))}");
-        int to = Math.Max(0, peer.Config.Hosts?.ToList().IndexOf(name) ?? 0);
-        var far = new SitePort(peer.Config.Site, peer.Config.Ports[to]);
-        if (request.Path is null && edge.Chosen(port, far, Worker.Now, out _) is { Health.IsDead: false } pinned)
-            return new ProbeTarget(port, edge.Epoch, pinned.Route(0, 0, []).ToArray());
+        Peer peer = FindPeer(config, edge, name);
+        return new ProbeTarget(port, edge.Epoch, ChooseRoute(edge, port, peer, name, request.Path));
+    }
 
-        EdgePath path = request.Path is { } index
-            ? peer.Paths.ElementAtOrDefault(index) ?? throw new InvalidInputException($"path: the paths to {ErrorList.Quote(name)} are 0 to {peer.Paths.Length - 1}")
-            : peer.Substitute(0);
-        return new ProbeTarget(port, edge.Epoch, path.Route(Array.IndexOf(edge.AccessPorts, port), to, new byte[XsrHeader.MaxRouteLength]).ToArray());
+    private static PortConfig[] AccessPortsOf(SwitchConfig config) =>
+        [.. config.Ports.Where(port => port.Role == PortRole.Access)];
+
+    // A host's name comes before a port's id, since a name may be all digits.
+    private static int FindAccessPort(SwitchConfig config, string name)
+    {
+        PortConfig[] ports = AccessPortsOf(config);
+        PortConfig? found = ports.FirstOrDefault(port => port.Peer == name);
+        found ??= ports.FirstOrDefault(port => $"{port.Id}" == name);
+        if (found is not null)
+            return found.Id;
+
+        string hint = Spelling.Suggest(name, ports.Select(port => port.Peer ?? $"{port.Id}"));
+        throw new InvalidInputException($"{config.Name} has no host or access port {ErrorList.Quote(name)}{hint}");
+    }
+
+    private static ProbeTarget FromLabel(int port, byte[] label)
+    {
+        bool isWhole = XsrHeader.TryRead(label, out XsrHeader header) && header.Bytes.Length == label.Length;
+        if (!isWhole || header is not { Version: 0, Kind: LabelKind.Unicast })
+            throw new InvalidInputException("label: expected a whole unicast header, as 'xsr label' prints it");
+        return new ProbeTarget(port, header.Epoch, header.Route.ToArray());
+    }
+
+    private static Peer FindPeer(SwitchConfig config, EdgeRoutes edge, string name)
+    {
+        string quoted = ErrorList.Quote(name);
+        bool isLocal = name == config.Name || AccessPortsOf(config).Any(port => port.Peer == name);
+        if (isLocal)
+            throw new InvalidInputException($"{quoted} is on {config.Name} itself, so there is no path to probe");
+
+        Peer? found = edge.Peers.FirstOrDefault(peer => HostsOf(peer).Contains(name));
+        found ??= edge.Peers.FirstOrDefault(peer => peer.Config.Name == name);
+        if (found is not null)
+            return found;
+
+        IEnumerable<string> known = edge.Peers.SelectMany(peer => HostsOf(peer).Append(peer.Config.Name ?? ""));
+        throw new InvalidInputException($"{config.Name} has no route to {quoted}{Spelling.Suggest(name, known)}");
+    }
+
+    private static List<string> HostsOf(Peer peer) => [.. peer.Config.Hosts ?? []];
+
+    private static byte[] ChooseRoute(EdgeRoutes edge, int port, Peer peer, string name, int? pathIndex)
+    {
+        // The name of a switch stands for its first host.
+        int to = Math.Max(0, HostsOf(peer).IndexOf(name));
+        var far = new SitePort(peer.Config.Site, peer.Config.Ports[to]);
+        if (pathIndex is null && edge.Chosen(port, far, Worker.Now, out _) is { Health.IsDead: false } pinned)
+            return pinned.Route(0, 0, []).ToArray();
+
+        EdgePath path = pathIndex is { } index ? PathAt(peer, index, name) : peer.Substitute(0);
+        int from = Array.IndexOf(edge.AccessPorts, port);
+        return path.Route(from, to, new byte[XsrHeader.MaxRouteLength]).ToArray();
+    }
+
+    private static EdgePath PathAt(Peer peer, int index, string name)
+    {
+        int last = peer.Paths.Length - 1;
+        if (index < 0 || index > last)
+            throw new InvalidInputException($"path: the paths to {ErrorList.Quote(name)} are 0 to {last}");
+        return peer.Paths[index];
     }
 }

@@ -2,54 +2,58 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using Switch.Dataplane.Decision;
+using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Probing;
 using Switch.Wire;
 
 namespace Switch.Ports.Live;
 
+/// <summary>A probe that an operator asks for.</summary>
+/// <param name="Port">The access port whose host the probe stands in for.</param>
+/// <param name="Size">Null for a probe with no padding.</param>
+internal sealed record ProbeOrder(int Port, int Epoch, byte[] Route, byte Hops, ProbeSize? Size);
+
 /// <summary>A switch's answer to an operator's probe.</summary>
 internal sealed record ProbeAnswer(ProbeType Type, string Switch, int Ingress, int Egress);
 
+/// <summary>The length of the host's frame that a probe stood in for, and the MTU that it needs of links.</summary>
+internal sealed record ProbePadding(int Size, int LinkMtu);
+
 /// <summary>What became of an operator's probe: an answer, a drop in this switch, or silence.</summary>
-internal sealed record ProbeOutcome(ProbeAnswer? Answer, TimeSpan RoundTrip, DropReason Drop);
+internal sealed record ProbeOutcome(ProbeAnswer? Answer, TimeSpan RoundTrip, DropReason Drop, ProbePadding? Padding);
 
 /// <summary>Sends an operator's probes, and matches the answers, which any worker may receive.</summary>
 internal sealed class Prober
 {
-    private readonly ConcurrentDictionary<ulong, TaskCompletionSource<(ProbeAnswer, long)>> _waiting = [];
+    private readonly ConcurrentDictionary<ulong, TaskCompletionSource<Arrival>> _waiting = [];
     private readonly Worker _sender;
 
     public Prober(Worker[] workers)
     {
         _sender = workers[0];
         foreach (Worker worker in workers)
-            worker.Invoke(pipeline => pipeline.Probes.Listener = Take);
+            worker.Invoke(pipeline => Listen(pipeline.Probes));
     }
 
-    /// <param name="port">The access port whose host the probe stands in for.</param>
-    public async Task<ProbeOutcome> SendAsync(int port, int epoch, byte hops, byte[] route, TimeSpan timeout, CancellationToken stopping)
+    /// <exception cref="InvalidInputException">The probe cannot start from that port.</exception>
+    public async Task<ProbeOutcome> SendAsync(ProbeOrder order, TimeSpan timeout, CancellationToken stopping)
     {
         ulong token = (ulong)Random.Shared.NextInt64() | ProbeEndpoint.OperatorToken;
-        TaskCompletionSource<(ProbeAnswer, long)> waiter = _waiting[token] = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        var waiter = new TaskCompletionSource<Arrival>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _waiting[token] = waiter;
         try
         {
-            (long sent, DropReason drop) = _sender.Invoke(pipeline =>
-            {
-                if (pipeline.LaneOf(port) is not { IsAccess: true } lane)
-                    throw new InvalidInputException($"port {port} is not an access port, and a probe starts from one");
-                (long, DropReason) result = (Stopwatch.GetTimestamp(), pipeline.Probes.Send(lane, epoch, hops, route, token));
-                pipeline.Flush();
-                return result;
-            });
-            if (drop != DropReason.None)
-                return new ProbeOutcome(null, default, drop);
-            (ProbeAnswer answer, long received) = await waiter.Task.WaitAsync(timeout, stopping);
-            return new ProbeOutcome(answer, Stopwatch.GetElapsedTime(sent, received), DropReason.None);
-        }
-        catch (TimeoutException)
-        {
-            return new ProbeOutcome(null, default, DropReason.None);
+            Departure departure = _sender.Invoke(pipeline => Send(pipeline, order, token));
+            var unanswered = new ProbeOutcome(Answer: null, TimeSpan.Zero, departure.Drop, departure.Padding);
+            if (departure.Drop != DropReason.None)
+                return unanswered;
+
+            Arrival? arrival = await WaitAsync(waiter.Task, timeout, stopping);
+            if (arrival is null)
+                return unanswered;
+            TimeSpan roundTrip = Stopwatch.GetElapsedTime(departure.Timestamp, arrival.Timestamp);
+            return unanswered with { Answer = arrival.Answer, RoundTrip = roundTrip };
         }
         finally
         {
@@ -57,7 +61,68 @@ internal sealed class Prober
         }
     }
 
-    private bool Take(in Probe answer) =>
-        _waiting.TryGetValue(answer.Token, out TaskCompletionSource<(ProbeAnswer, long)>? waiter)
-        && waiter.TrySetResult((new ProbeAnswer(answer.Type, Encoding.UTF8.GetString(answer.Name), answer.Ingress, answer.Egress), Stopwatch.GetTimestamp()));
+    private static async Task<Arrival?> WaitAsync(Task<Arrival> arrival, TimeSpan timeout, CancellationToken stopping)
+    {
+        try
+        {
+            return await arrival.WaitAsync(timeout, stopping);
+        }
+        catch (TimeoutException)
+        {
+            return null;
+        }
+    }
+
+    private static Departure Send(Pipeline pipeline, ProbeOrder order, ulong token)
+    {
+        if (pipeline.LaneOf(order.Port) is not { IsAccess: true } lane)
+            throw new InvalidInputException($"port {order.Port} is not an access port, and a probe starts from one");
+        ProbePadding? padding = PaddingOf(order, lane, pipeline.Snapshot.Edge!.Carrier);
+
+        // A port only counts what it refuses. This thread alone writes these counters, so a rise is this probe.
+        long refusedBefore = RefusedAsTooBig(pipeline);
+        long timestamp = Stopwatch.GetTimestamp();
+        DropReason drop = pipeline.Probes.Send(lane, order.Epoch, order.Hops, order.Route, token, padding?.Size);
+        pipeline.Flush();
+        if (padding is not null && RefusedAsTooBig(pipeline) > refusedBefore)
+            drop = DropReason.TooBig;
+        return new Departure(timestamp, drop, padding);
+    }
+
+    private static ProbePadding? PaddingOf(ProbeOrder order, Lane start, Carrier carrier)
+    {
+        if (order.Size is not { } asked)
+            return null;
+        int size = asked.Bytes ?? LongestFrameOf(start);
+        return new ProbePadding(size, ProbeSize.LinkMtu(carrier, order.Route.Length, size));
+    }
+
+    private static int LongestFrameOf(Lane start)
+    {
+        if (start.Binding.Port is null)
+            throw new InvalidInputException($"size: port {start.Id} is not open, so it has no MTU; give a number");
+        return ProbeSize.LongestFor(start.Binding.Mtu);
+    }
+
+    private static long RefusedAsTooBig(Pipeline pipeline) =>
+        pipeline.Lanes.Sum(lane => lane.Counters[DropReason.TooBig]);
+
+    // It returns a value because a worker runs only functions.
+    private ProbeEndpoint Listen(ProbeEndpoint endpoint)
+    {
+        endpoint.Listener = Take;
+        return endpoint;
+    }
+
+    private bool Take(in Probe probe)
+    {
+        if (!_waiting.TryGetValue(probe.Token, out TaskCompletionSource<Arrival>? waiter))
+            return false;
+        var answer = new ProbeAnswer(probe.Type, Encoding.UTF8.GetString(probe.Name), probe.Ingress, probe.Egress);
+        return waiter.TrySetResult(new Arrival(Stopwatch.GetTimestamp(), answer));
+    }
+
+    private sealed record Departure(long Timestamp, DropReason Drop, ProbePadding? Padding);
+
+    private sealed record Arrival(long Timestamp, ProbeAnswer Answer);
 }

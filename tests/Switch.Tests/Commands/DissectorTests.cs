@@ -58,6 +58,28 @@ public sealed class DissectorTests : IDisposable
             rows.Select(row => row.Replace("True", "1")));
     }
 
+    [Theory]
+    [InlineData(Carrier.Ethernet)]
+    [InlineData(Carrier.Ipv6)]
+    [InlineData(Carrier.Mpls)]
+    public void Padded_probes_show_their_padding_and_draw_no_complaint(Carrier carrier)
+    {
+        const int Size = 100;
+        CaptureBuilder file = new CaptureBuilder().Header();
+        foreach (ProbeType type in Enum.GetValues<ProbeType>())
+        {
+            byte[] payload = new byte[Size];
+            new Probe { Type = type, Name = "s1"u8 }.Write(payload);
+            file.Record(0, 0, Fixture.XsrFrame([0x40], payload, carrier, next: NextProtocol.Probe));
+        }
+
+        string capture = _scratch.Write("in.pcap", file.ToArray());
+        string[] rows = Tshark(capture, "xsr.probe.type xsr.probe.switch xsr.padding _ws.expert.message");
+
+        string padding = Convert.ToHexString(new byte[Size - Probe.FixedLength - "s1".Length]);
+        Assert.Equal(Enum.GetValues<ProbeType>().Select(type => $"{(int)type}|s1|{padding}|"), rows);
+    }
+
     [Fact]
     public void The_dissector_agrees_with_the_parser_and_survives_every_cut()
     {
