@@ -3,7 +3,6 @@
 import argparse
 import json
 import re
-import sys
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
@@ -19,10 +18,8 @@ from mininet.topolib import TorusTopo
 
 from forwarders import bridge, ovs_daemons
 from report import Results, print_table
-from rig import ROOT, require_isolation
-
-sys.path.insert(0, str(ROOT / "scripts" / "mininet"))
-from xsr import XsrSwitch  # noqa: E402
+from rig import require_isolation
+from xsr import XsrSwitch
 
 
 class Unmanaged(Switch):
@@ -50,6 +47,15 @@ def network(topo: object, switch: object) -> Iterator[Any]:
         net.stop()
 
 
+def tcp_rate(client: Any, server: Any, address: str) -> float:
+    """Gigabits a second from one host to an address of another."""
+    listener = server.popen("iperf3 --server --one-off --forceflush")
+    next(line for line in listener.stdout if b"listening" in line)
+    report = json.loads(client.pexec(f"iperf3 --client {address} --time 3 --json")[0])
+    listener.wait(30)
+    return float(report["end"]["sum_received"]["bits_per_second"]) / 1e9
+
+
 def end_to_end(name: str, directory: Path) -> list[float]:
     with ExitStack() as stack:
         if name.startswith("Open"):
@@ -62,11 +68,7 @@ def end_to_end(name: str, directory: Path) -> list[float]:
 
         net["h1"].cmd("ping -c 1 -w 10 10.0.0.3")
         pings = sorted(map(float, re.findall(r"time=([\d.]+)", net["h1"].cmd("ping -c 200 -i 0.005 10.0.0.3"))))
-        server = net["h3"].popen("iperf3 --server --one-off --forceflush")
-        next(line for line in server.stdout if b"listening" in line)
-        report = json.loads(net["h1"].pexec("iperf3 --client 10.0.0.3 --time 3 --json")[0])
-        server.wait(30)
-    return [report["end"]["sum_received"]["bits_per_second"] / 1e9, 1000 * pings[len(pings) // 2]]
+        return [tcp_rate(net["h1"], net["h3"], "10.0.0.3"), 1000 * pings[len(pings) // 2]]
 
 
 def forty_switches() -> list[float]:

@@ -5,7 +5,6 @@ import json
 import random
 import re
 import signal
-import sys
 import time
 from pathlib import Path
 from typing import Any, Callable
@@ -14,10 +13,8 @@ from mininet.log import setLogLevel
 
 from in_mininet import network
 from report import Results, print_table
-from rig import ROOT, require_isolation, wait_until, xsr
-
-sys.path.insert(0, str(ROOT / "scripts" / "mininet"))
-from xsr import XsrSwitch, XsrTopo  # noqa: E402
+from rig import require_isolation, wait_until, xsr
+from xsr import XsrSwitch, XsrTopo
 
 RATE = 5000
 

@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence
 
-ROOT = Path(__file__).resolve().parents[2]
-
 # The forwarder, and all the kernel's work for it, land on one core. The benchmark itself runs on another.
 OWN_CPU, FORWARDER_CPU = sorted(os.sched_getaffinity(0))[:2]
 
