@@ -32,11 +32,7 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     public abstract KernelDrops ReadKernelDrops();
 
     /// <summary>False if the interface has changed so that it must be opened again.</summary>
-    public virtual bool Suits(Link now) =>
-        now.Index == link.Index && SuitsQueues(now.Queues) && PacketSocket.IsBound(BoundSocket);
-
-    /// <summary>The part of <see cref="Suits"/> that a driver may change of its own accord.</summary>
-    public virtual bool SuitsQueues(int queues) => true;
+    public virtual bool Suits(Link now) => now.Index == link.Index && PacketSocket.IsBound(BoundSocket);
 
     public void Dispose() => resources.Dispose();
 }

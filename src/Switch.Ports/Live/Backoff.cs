@@ -11,7 +11,7 @@ internal sealed class Backoff
     private const long ShortestPause = 1000;
     private const long LongestPause = 30_000;
 
-    // A port whose queues change this soon after it was opened, this many times in a row, is taken to have caused that.
+    // A port that is undone this soon after it was opened, this many times in a row, is taken to have caused that.
     private const long SettlingTime = 5000;
     private const int MostShortLives = 3;
 
@@ -21,7 +21,7 @@ internal sealed class Backoff
     private long _openedAt;
     private int _shortLives;
 
-    /// <summary>The driver changes the queues whenever XDP is attached, and too late for the sockets to fit them.</summary>
+    /// <summary>The driver changes its queues, or loses the program, soon after each time that XDP is attached.</summary>
     public bool IsUnsettled => _shortLives > MostShortLives;
 
     /// <summary>True once the pause is over, or the interface has been changed in a way that may help.</summary>
@@ -42,8 +42,8 @@ internal sealed class Backoff
         _pausedUntil = now + _pause;
     }
 
-    /// <summary>Notes that the port was closed because its queues had changed.</summary>
-    public void QueuesChanged(long now) => _shortLives = now - _openedAt < SettlingTime ? _shortLives + 1 : 0;
+    /// <summary>Notes that the port was closed because its queues had changed, or its program was lost.</summary>
+    public void Undone(long now) => _shortLives = now - _openedAt < SettlingTime ? _shortLives + 1 : 0;
 
     // Leaves out what a try itself may change: a card that is reset loses its carrier, and may come back with other queues.
     private static Link Settings(Link link) => link with { IsUp = false, Queues = 0, SendQueues = 0 };

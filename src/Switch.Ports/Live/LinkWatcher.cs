@@ -5,6 +5,9 @@ namespace Switch.Ports.Live;
 /// <summary>A thread that calls back when the kernel announces a change of an interface of interest, and now and then besides.</summary>
 internal sealed class LinkWatcher : IDisposable
 {
+    // What a change has done to a driver may show only in the frames that follow it.
+    private const int SecondLookMilliseconds = 250;
+
     private readonly Netlink _links = new(Netlink.Route);
     private readonly Netlink _drivers = new(Netlink.Generic);
     private readonly Doorbell _stop = new();
@@ -60,7 +63,7 @@ internal sealed class LinkWatcher : IDisposable
             if (linkChanged || driverChanged || Worker.Now >= due)
             {
                 changed();
-                due = Worker.Now + period();
+                due = Worker.Now + (linkChanged ? SecondLookMilliseconds : period());
             }
         }
     }

@@ -14,8 +14,8 @@ internal sealed record Opening(OpenPort? Port, string? Note, PortException? Erro
 /// <summary>Opens a port on the back end that it asks for, or on the best that works. It never throws.</summary>
 internal static class PortOpener
 {
-    /// <summary>Why a port that keeps losing its queues is kept off <c>xdp</c>.</summary>
-    public const string Unsettled = "its driver keeps changing the queues under xdp";
+    /// <summary>Why a port that its driver keeps undoing is kept off <c>xdp</c>.</summary>
+    public const string Unsettled = "its driver keeps changing queues or losing the program under xdp";
 
     /// <param name="isUnsettled">See <see cref="Backoff.IsUnsettled"/>.</param>
     public static Opening Open(PortRequest request, Backend asked, bool isUnsettled)

@@ -186,7 +186,7 @@ internal sealed class PortSet : IDisposable
         if (slots.Length == 0)
             return;
         foreach (PortSlot slot in slots)
-            NoteLostQueues(slot);
+            NoteIfUndone(slot);
         OpenPort[] ports = [.. slots.Select(slot => slot.Abandon())];
         Publish();
         Dispose(ports);
@@ -196,11 +196,11 @@ internal sealed class PortSet : IDisposable
     }
 
     // A port that auto chose settles on another back end. One that must have xdp can only wait.
-    private void NoteLostQueues(PortSlot slot)
+    private void NoteIfUndone(PortSlot slot)
     {
-        if (slot is not { Port: XdpPort port, Link: { } link } || link.Index != port.Link.Index || port.SuitsQueues(link.Queues))
+        if (slot is not { Port: XdpPort port, Link: { } link } || link.Index != port.Link.Index || !port.IsUndone(link))
             return;
-        slot.Backoff.QueuesChanged(Worker.Now);
+        slot.Backoff.Undone(Worker.Now);
         if (slot.Backoff.IsUnsettled && BackendOf(slot, Snapshot.Config) == Backend.Xdp)
         {
             slot.Backoff.Failed(link, Worker.Now);

@@ -50,7 +50,7 @@ internal sealed class PacketPort : OpenPort
     {
         long crowdedBeforeLastLook = _crowdedBatches;
         _crowdedBatches = CountCrowdedBatches();
-        long added = _readers.Sum(TakeDrops);
+        long added = _readers.Sum(reader => PacketSocket.TakeCounts(reader.Socket).Dropped);
         bool wasCrowded = _readers.Any(reader => reader.IsCrowded) || CountCrowdedBatches() != crowdedBeforeLastLook;
 
         _kernelDrops += added;
@@ -58,11 +58,7 @@ internal sealed class PacketPort : OpenPort
         return new KernelDrops(_kernelDrops, wereRefused ? MergeObstacles.RefusedByPacketSocket : MergeObstacles.None);
     }
 
-    public override bool SuitsQueues(int queues) => Math.Min(queues, Channels.Count) == _readers.Length;
-
-    // Reading the count resets it.
-    private static long TakeDrops(PacketChannel reader) =>
-        reader.Socket.Get<uint>(PacketSocket.Level, 6 /* PACKET_STATISTICS */, 2)[1];
+    public override bool Suits(Link now) => base.Suits(now) && Math.Min(now.Queues, Channels.Count) == _readers.Length;
 
     private long CountCrowdedBatches() => _readers.Sum(reader => reader.CrowdedBatches);
 

@@ -38,6 +38,13 @@ internal static class PacketSocket
         Errno.Check(Libc.SetOption(socket, Level, 23 /* PACKET_IGNORE_OUTGOING */, &yes, sizeof(int)), "ignore outgoing frames");
     }
 
+    /// <summary>The frames that have come since the last call, and those of them that were dropped.</summary>
+    public static (long Arrived, long Dropped) TakeCounts(Descriptor socket)
+    {
+        uint[] counts = socket.Get<uint>(Level, 6 /* PACKET_STATISTICS */, 2);
+        return (counts[0], counts[1]);
+    }
+
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct Address(ushort Family, ushort Protocol, int Index, int Unused1, int Unused2, int Unused3);
 

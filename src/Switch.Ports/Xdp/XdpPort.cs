@@ -14,6 +14,7 @@ internal sealed class XdpPort : OpenPort
     private readonly PortRequest _request;
     private readonly int _queues;
     private readonly XdpSocket[] _sockets;
+    private readonly StrayCounter _strays;
 
     public XdpPort(PortRequest request, Resources resources)
         : base(request.Link, resources)
@@ -30,6 +31,7 @@ internal sealed class XdpPort : OpenPort
         Channels = [.. packetSenders.Select((sender, worker) => ChannelOf(worker, sender))];
         foreach ((int queue, XdpSocket socket) in _sockets.Index())
             Program.Claim(queue, socket);
+        _strays = new StrayCounter(Link, resources);
     }
 
     public override Backend Backend => Backend.Xdp;
@@ -62,12 +64,14 @@ internal sealed class XdpPort : OpenPort
         (long All, long TooLong)[] drops = [.. _sockets.Select(socket => socket.ReadDrops())];
         bool lostMergedFrames = _request.IsAccess && drops.Any(drop => drop.TooLong > 0);
         MergeObstacles obstacles = lostMergedFrames ? MergeObstacles.RefusedByXdpSocket : MergeObstacles.None;
-        return new KernelDrops(drops.Sum(drop => drop.All) + Program.Unclaimed, obstacles);
+        return new KernelDrops(drops.Sum(drop => drop.All) + Program.Unclaimed + _strays.Read(), obstacles);
     }
 
-    public override bool Suits(Link now) => base.Suits(now) && Layout.PartsOf(now.Mtu) <= Layout.PartsOf(Link.Mtu);
+    public override bool Suits(Link now) =>
+        base.Suits(now) && !IsUndone(now) && Layout.PartsOf(now.Mtu) <= Layout.PartsOf(Link.Mtu);
 
-    public override bool SuitsQueues(int queues) => queues == _queues;
+    /// <summary>The reasons to open it again that a driver may cause of its own accord.</summary>
+    public bool IsUndone(Link now) => now.Queues != _queues || _strays.Read() > 0;
 
     // The card's ring and the queues are not known yet, and make no difference to this.
     private bool WillTakeParts()

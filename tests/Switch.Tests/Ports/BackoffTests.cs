@@ -37,14 +37,14 @@ public class BackoffTests
     [Theory]
     [InlineData(2000, true)]
     [InlineData(60_000, false)]
-    public void Only_queues_that_change_soon_after_every_opening_unsettle_a_port(int life, bool unsettles)
+    public void Only_a_port_that_is_undone_soon_after_every_opening_is_unsettled(int life, bool unsettles)
     {
         var backoff = new Backoff();
         for (int round = 0; round < 4; round++)
         {
             Assert.False(backoff.IsUnsettled);
             backoff.Opened(round * life);
-            backoff.QueuesChanged((round + 1) * life);
+            backoff.Undone((round + 1) * life);
         }
 
         Assert.Equal(unsettles, backoff.IsUnsettled);
