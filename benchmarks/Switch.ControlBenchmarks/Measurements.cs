@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Switch.Control;
 using Switch.Control.Codes;
 using Switch.Control.Compiling;
+using Switch.Control.Graphs;
 using Switch.Control.Labels;
 using Switch.Control.Paths;
 using Switch.Control.Topologies;
@@ -19,7 +20,7 @@ internal static class Measurements
     {
         var controller = new Controller(clos);
         var random = new Random(1);
-        IReadOnlyList<Attachment> hosts = controller.Network.Fabric.Hosts;
+        IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         LabelRequest[] requests =
         [
             .. Enumerable.Range(0, 10_000).Select(_ => (From: hosts[random.Next(hosts.Count)], To: hosts[random.Next(hosts.Count)]))
@@ -59,7 +60,7 @@ internal static class Measurements
     public static void PathEncodingGain(string name, Topology topology)
     {
         Controller plain = new(topology with { Optimize = false }), coded = new(topology with { Optimize = true });
-        PathEncoding encoding = PathEncoding.Optimize(plain.Network.Fabric);
+        PathEncoding encoding = PathEncoding.Optimize(plain.Network.Graph);
         // About 100 senders give the mean closely enough.
         int step = Math.Max(1, topology.Hosts.Count / 100);
         Console.WriteLine(
@@ -70,7 +71,7 @@ internal static class Measurements
     // The labels from every step-th host to each host that it can reach.
     private static (long Count, int Longest, double Mean) Routes(Controller controller, int step)
     {
-        IReadOnlyList<Attachment> hosts = controller.Network.Fabric.Hosts;
+        IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         (long count, int longest, long bytes) = (0, 0, 0);
         foreach (Attachment from in hosts.Where((_, i) => i % step == 0))
         {

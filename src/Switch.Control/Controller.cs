@@ -15,9 +15,9 @@ public sealed class Controller
     /// <summary>Validates <paramref name="topology"/> and chooses its codes.</summary>
     /// <param name="source">What errors call the topology.</param>
     /// <exception cref="InvalidInputException">The topology has errors.</exception>
-    public Controller(Topology topology, string source = "topology") => Network = new Network(topology, source);
+    public Controller(Topology topology, string source = "topology") => Network = new KeyedNetwork(topology, source);
 
-    internal Network Network { get; }
+    internal KeyedNetwork Network { get; }
 
     /// <summary>The file of every switch.</summary>
     /// <param name="progress">Told the share of the edges that are done, from any thread.</param>

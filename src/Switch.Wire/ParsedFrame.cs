@@ -33,4 +33,13 @@ public readonly ref struct ParsedFrame
 
     /// <summary>Where the Ethernet header and its tags end.</summary>
     internal int NetworkOffset { get; init; }
+
+    /// <summary>Where the payload ends, as far as the carrier says. Only IPv6 tells it from a link's padding.</summary>
+    internal int PayloadEnd(ReadOnlySpan<byte> frame)
+    {
+        if (Carrier != Carrier.Ipv6)
+            return frame.Length;
+        var packet = new IpPacket(NetworkOffset, PayloadOffset, Next, IsV6: true);
+        return Math.Min(frame.Length, packet.End(frame));
+    }
 }

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 using Switch.Dataplane.Configuration;
 
 namespace Switch.Control.Codes;
@@ -19,24 +19,24 @@ internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, in
     private const int MostRounds = 240;
     private const int Batches = 8;
 
-    public static PathEncoding Optimize(Fabric fabric)
+    public static PathEncoding Optimize(SwitchGraph graph)
     {
-        int size = fabric.Switches.Count;
-        int[] widths = [.. fabric.Ports.Select(ports => BitOperations.Log2((uint)ports.Length - 1) + 1)];
+        int size = graph.Switches.Count;
+        int[] widths = [.. graph.Ports.Select(ports => BitOperations.Log2((uint)ports.Length - 1) + 1)];
         // Ports are numbered from 0 without gaps, so every value of their width but 0 is some turn.
-        int[][] turns = [.. widths.Select((width, node) => Enumerable.Range(1, fabric.Ports[node].Length < 2 ? 0 : (1 << width) - 1).ToArray())];
+        int[][] turns = [.. widths.Select((width, node) => Enumerable.Range(1, graph.Ports[node].Length < 2 ? 0 : (1 << width) - 1).ToArray())];
         int[][] lengths = [.. widths.Select(width => Enumerable.Repeat(width, 1 << width).ToArray())];
 
-        var graph = new TurnGraph(fabric);
-        int fixedFirst = graph.Longest(lengths, firstOnly: true), fixedBits = graph.Longest(lengths, firstOnly: false);
+        var turnGraph = new TurnGraph(graph);
+        int fixedFirst = turnGraph.Longest(lengths, firstOnly: true), fixedBits = turnGraph.Longest(lengths, firstOnly: false);
         var best = new PathEncoding(new IReadOnlyList<UnicastCodeEntry>?[size], fixedBits, fixedBits);
-        int rounds = (int)Math.Clamp(StepBudget / TurnGraph.Work(fabric), 2, MostRounds);
+        int rounds = (int)Math.Clamp(StepBudget / TurnGraph.Work(graph), 2, MostRounds);
         int batches = Math.Min(Math.Min(Batches, size), rounds / 2);
         for (int round = 0; round < rounds; round++)
         {
             // The cap keeps growth^bits within a double.
             double growth = 1 + Math.Min(0.2 + (3.0 * round * round / rounds / rounds), 300.0 / (fixedBits + 1));
-            double[][] weights = graph.Weights([.. lengths.Select(table => table.Select(length => Power(growth, length)).ToArray())]);
+            double[][] weights = turnGraph.Weights([.. lengths.Select(table => table.Select(length => Power(growth, length)).ToArray())]);
             if (!weights.All(table => table.All(double.IsFinite)))
                 break;
 
@@ -47,8 +47,8 @@ internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, in
                     HuffmanCode.ChooseLengths(turns[node], weights[node], growth, lengths[node]);
             }
 
-            int bits = graph.Longest(lengths, firstOnly: false);
-            if (bits < fixedBits && bits <= best.Bits && (bits <= fixedFirst || graph.Longest(lengths, firstOnly: true) <= fixedFirst))
+            int bits = turnGraph.Longest(lengths, firstOnly: false);
+            if (bits < fixedBits && bits <= best.Bits && (bits <= fixedFirst || turnGraph.Longest(lengths, firstOnly: true) <= fixedFirst))
                 best = new PathEncoding([.. turns.Select((values, node) => values.Length == 0 ? null : HuffmanCode.Words(values, lengths[node]))], fixedBits, bits);
         }
 

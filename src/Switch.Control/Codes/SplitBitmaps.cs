@@ -1,17 +1,17 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 using Switch.Dataplane.Configuration;
 
 namespace Switch.Control.Codes;
 
-/// <summary>The paper's v2 multicast code: a frame that only goes down to hosts, or only up into the fabric, needs no bit for the other ports.</summary>
+/// <summary>The paper's v2 multicast code: a frame that only goes down to hosts, or only up into the core, needs no bit for the other ports.</summary>
 internal static class SplitBitmaps
 {
     /// <summary>Null where all the ports face one way.</summary>
-    public static MulticastCodeEntry[]? For(Fabric fabric, int node)
+    public static MulticastCodeEntry[]? For(SwitchGraph graph, int node)
     {
-        int[] hosts = fabric.HostPorts(node), trunks = fabric.Trunks[node];
+        int[] hosts = graph.HostPorts(node), trunks = graph.Trunks[node];
         return hosts.Length == 0 || trunks.Length == 0
             ? null
-            : [new("0", hosts), new("10", trunks), new("11", [.. Enumerable.Range(0, fabric.Ports[node].Length)])];
+            : [new("0", hosts), new("10", trunks), new("11", [.. Enumerable.Range(0, graph.Ports[node].Length)])];
     }
 }

@@ -1,5 +1,5 @@
+using Switch.Control.Graphs;
 using Switch.Control.Paths;
-using Switch.Control.Topologies;
 
 namespace Switch.Control.Codes;
 
@@ -11,7 +11,7 @@ namespace Switch.Control.Codes;
 internal sealed class TurnGraph
 {
     private const int Off = -1;
-    private readonly Fabric _fabric;
+    private readonly SwitchGraph _graph;
     private readonly int[][] _hostPorts;
 
     // Each port of the network has a slot, from its switch's offset on.
@@ -22,28 +22,28 @@ internal sealed class TurnGraph
     // For each root, the slots by which shortest paths enter switches, nearest first. Those of first paths are marked.
     private readonly List<(int Root, int[] Entries, bool[] First)> _roots = [];
 
-    public TurnGraph(Fabric fabric)
+    public TurnGraph(SwitchGraph graph)
     {
-        _fabric = fabric;
-        int size = fabric.Switches.Count;
-        _hostPorts = [.. Enumerable.Range(0, size).Select(fabric.HostPorts)];
+        _graph = graph;
+        int size = graph.Switches.Count;
+        _hostPorts = [.. Enumerable.Range(0, size).Select(graph.HostPorts)];
         _offsets = new int[size + 1];
         for (int node = 0; node < size; node++)
-            _offsets[node + 1] = _offsets[node] + fabric.Ports[node].Length;
-        _farSlots = [.. fabric.Ports.SelectMany(ports => ports).Select(port => port.Host is null ? _offsets[port.Far] + port.FarPort : -1)];
-        _owners = [.. fabric.Ports.SelectMany((ports, node) => ports.Select(_ => node))];
+            _offsets[node + 1] = _offsets[node] + graph.Ports[node].Length;
+        _farSlots = [.. graph.Ports.SelectMany(ports => ports).Select(port => port.Host is null ? _offsets[port.Far] + port.FarPort : -1)];
+        _owners = [.. graph.Ports.SelectMany((ports, node) => ports.Select(_ => node))];
         foreach (int root in Enumerable.Range(0, size).Where(node => _hostPorts[node].Length > 0))
         {
-            var paths = new ShortestPaths(fabric, root);
-            int[] entries = [.. paths.Order.SelectMany(node => fabric.Trunks[node].Where(id => paths.Enters(node, id)).Select(id => _offsets[node] + id))];
+            var paths = new ShortestPaths(graph, root);
+            int[] entries = [.. paths.Order.SelectMany(node => graph.Trunks[node].Where(id => paths.Enters(node, id)).Select(id => _offsets[node] + id))];
             _roots.Add((root, entries, [.. entries.Select(slot => paths.ParentPort(_owners[slot]) == slot - _offsets[_owners[slot]])]));
         }
     }
 
-    /// <summary>The most steps that one pass over the paths of <paramref name="fabric"/> can take.</summary>
-    public static long Work(Fabric fabric) =>
-        (fabric.Trunks.Where((trunks, node) => trunks.Length < fabric.Ports[node].Length).Count() * fabric.Trunks.Sum(trunks => 1 + ((long)trunks.Length * trunks.Length / 2)))
-        + fabric.Ports.Sum(ports => 4L * ports.Length * ports.Length);
+    /// <summary>The most steps that one pass over the paths of <paramref name="graph"/> can take.</summary>
+    public static long Work(SwitchGraph graph) =>
+        (graph.Trunks.Where((trunks, node) => trunks.Length < graph.Ports[node].Length).Count() * graph.Trunks.Sum(trunks => 1 + ((long)trunks.Length * trunks.Length / 2)))
+        + graph.Ports.Sum(ports => 4L * ports.Length * ports.Length);
 
     /// <summary>The bits of the longest label, over all shortest paths or over the first paths alone.</summary>
     public int Longest(int[][] lengths, bool firstOnly)
@@ -60,7 +60,7 @@ internal sealed class TurnGraph
                     continue;
                 int sender = _farSlots[entries[i]], node = _owners[sender], offset = _offsets[node];
                 int bits = node == root ? toHosts[sender] : 0;
-                foreach (int id in _fabric.Trunks[node])
+                foreach (int id in _graph.Trunks[node])
                 {
                     if (before[offset + id] != Off)
                         bits = Math.Max(bits, before[offset + id] + lengths[node][id ^ (sender - offset)]);
@@ -88,7 +88,7 @@ internal sealed class TurnGraph
             {
                 int sender = _farSlots[entry], node = _owners[sender], offset = _offsets[node];
                 double sum = node == root ? toHosts[sender] : 0;
-                foreach (int id in _fabric.Trunks[node])
+                foreach (int id in _graph.Trunks[node])
                     sum += before[offset + id] * factors[node][id ^ (sender - offset)];
                 (before[entry], after[entry]) = (sum, toHosts[entry]);
                 ending[entry] += sum;
@@ -99,7 +99,7 @@ internal sealed class TurnGraph
                 int sender = _farSlots[entries[i]], node = _owners[sender], offset = _offsets[node];
                 if (node == root)
                     ending[sender] += after[entries[i]];
-                foreach (int id in _fabric.Trunks[node])
+                foreach (int id in _graph.Trunks[node])
                 {
                     if (before[offset + id] == 0)
                         continue;

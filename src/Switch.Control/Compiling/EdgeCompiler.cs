@@ -1,3 +1,4 @@
+using Switch.Control.Graphs;
 using Switch.Control.Paths;
 using Switch.Control.Solving;
 using Switch.Control.Topologies;
@@ -8,13 +9,13 @@ namespace Switch.Control.Compiling;
 
 /// <summary>Solves the routes of one site: paths to its peers, trees and pins.</summary>
 /// <param name="sites">Every site, by the number of its switch.</param>
-internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites, Site site)
+internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> sites, Site site)
 {
     public const int DefaultPaths = 8;
 
-    private readonly Fabric _fabric = network.Fabric;
+    private readonly SwitchGraph _graph = network.Graph;
     private readonly Topology _topology = network.Topology;
-    private readonly ShortestPaths _paths = new(network.Fabric, site.Switch);
+    private readonly ShortestPaths _paths = new(network.Graph, site.Switch);
 
     /// <summary>
     /// A length that no route exceeds. It allows each the one extra byte that other banks might need,
@@ -25,7 +26,7 @@ internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites,
     public EdgeConfig Compile()
     {
         Site[] reachable = [.. sites.Values.Where(other => _paths.Reaches(other.Switch))];
-        BackupSearch? backups = _topology.Protect == false ? null : new BackupSearch(_fabric, _paths);
+        BackupSearch? backups = _topology.Protect == false ? null : new BackupSearch(_graph, _paths);
         return new EdgeConfig(site.Number)
         {
             Carrier = _topology.Carrier,
@@ -36,7 +37,7 @@ internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites,
             Peers = [.. reachable.Where(other => other.Number != site.Number).Select(peer => Peer(peer, backups))],
             Flood = Trees(reachable.SelectMany(other => other.Hosts)),
             Groups = [.. _topology.Groups.Select(Group)],
-            Pins = [.. _topology.Pins.Where(pin => _fabric.Host(pin.From).Switch == site.Switch).Select(Pin)],
+            Pins = [.. _topology.Pins.Where(pin => _graph.Host(pin.From).Switch == site.Switch).Select(Pin)],
         };
     }
 
@@ -55,7 +56,7 @@ internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites,
 
         if (backup is not null && Path(backup, peer, weight: 0) is { } spare)
             solved.Add(spare);
-        return new PeerConfig(peer.Number, peer.Ports, solved.ToArray()) { Name = _fabric.Switches[peer.Switch], Hosts = peer.HostNames };
+        return new PeerConfig(peer.Number, peer.Ports, solved.ToArray()) { Name = _graph.Switches[peer.Switch], Hosts = peer.HostNames };
     }
 
     // Null for a path that is too long for a route. Only the first path is indispensable.
@@ -67,18 +68,18 @@ internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites,
         return new PathConfig(to) { From = from.Length == 1 ? null : from, Weight = weight };
     }
 
-    private int? Weight(Hop[] path) => path.Skip(1).Min(hop => _topology.Links[_fabric.Ports[hop.Switch][hop.In].Link].Weight);
+    private int? Weight(Hop[] path) => path.Skip(1).Min(hop => _topology.Links[_graph.Ports[hop.Switch][hop.In].Link].Weight);
 
     private GroupConfig Group(TopologyGroup group)
     {
-        Attachment[] members = [.. group.Members.Select(_fabric.Host).Where(member => _paths.Reaches(member.Switch))];
+        Attachment[] members = [.. group.Members.Select(_graph.Host).Where(member => _paths.Reaches(member.Switch))];
         return new GroupConfig(group.Address, [.. members.Select(PlaceOf)], Trees(members));
     }
 
     private TreeConfig[] Trees(IEnumerable<Attachment> receivers)
     {
         // A site's only host is the sender of whatever the site floods.
-        List<Fork> tree = Fork.Tree(_fabric, site.Switch, site.Ports, _paths.ParentPort, site.Hosts is [var only] ? receivers.Where(host => host != only) : receivers);
+        List<Fork> tree = Fork.Tree(_graph, site.Switch, site.Ports, _paths.ParentPort, site.Hosts is [var only] ? receivers.Where(host => host != only) : receivers);
         List<BitmapRoute> routes = BitmapRoutes.SolveTree(network, tree, LabelKind.Tree, Effort.Nominal);
         foreach (BitmapRoute route in routes)
             Note(route.Route, route.NominalLength);
@@ -87,8 +88,8 @@ internal sealed class EdgeCompiler(Network network, SortedList<int, Site> sites,
 
     private PinConfig Pin(TopologyPin pin)
     {
-        (Attachment from, Attachment to) = (_fabric.Host(pin.From), _fabric.Host(pin.To));
-        byte[] route = UnicastRoutes.Solve(network, Waypoints.Walk(_fabric, from, to, pin.Via, avoided: null), out int nominal);
+        (Attachment from, Attachment to) = (_graph.Host(pin.From), _graph.Host(pin.To));
+        byte[] route = UnicastRoutes.Solve(network, Waypoints.Walk(_graph, from, to, pin.Via, avoided: null), out int nominal);
         Note(route, nominal);
         return new PinConfig(from.Port, PlaceOf(to), route);
     }

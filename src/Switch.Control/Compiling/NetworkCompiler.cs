@@ -12,12 +12,12 @@ internal static class NetworkCompiler
 {
     private const int DefaultMtu = 1500;
 
-    public static Compilation Compile(Network network, IProgress<double>? progress)
+    public static Compilation Compile(KeyedNetwork network, IProgress<double>? progress)
     {
-        Site[] sites = Site.All(network.Fabric);
+        Site[] sites = Site.All(network.Graph);
         RequireSize(network.Topology, sites);
         var bySwitch = new SortedList<int, Site>(sites.ToDictionary(site => site.Switch));
-        var edges = new EdgeConfig?[network.Fabric.Switches.Count];
+        var edges = new EdgeConfig?[network.Graph.Switches.Count];
         var failures = new InvalidInputException?[sites.Length];
         int[] longest = new int[sites.Length];
         int done = 0;
@@ -60,11 +60,11 @@ internal static class NetworkCompiler
     private static int CoreMtu(Topology topology, int longestRoute) => (topology.Mtu ?? DefaultMtu)
         + (longestRoute == 0 ? 0 : FrameBuilder.Overhead(topology.Carrier ?? Carrier.Ethernet, longestRoute) + (2 * Ethernet.TagLength));
 
-    private static CompiledSwitch Finish(Network network, int node, EdgeConfig? edge, int mtu)
+    private static CompiledSwitch Finish(KeyedNetwork network, int node, EdgeConfig? edge, int mtu)
     {
         SwitchConfig core = network.Core(node, network.Topology.BankEpochs.OrderBy(epoch => epoch.Epoch));
         return new CompiledSwitch(
-            core with { Ports = [.. core.Ports.Select(port => network.Fabric.Ports[node][port.Id].Host is null ? port with { Mtu = mtu } : port)], Edge = edge },
+            core with { Ports = [.. core.Ports.Select(port => network.Graph.Ports[node][port.Id].Host is null ? port with { Mtu = mtu } : port)], Edge = edge },
             core.Banks.Count * StorageBytes(network[node].Bank));
     }
 }

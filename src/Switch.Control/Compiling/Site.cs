@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 
 namespace Switch.Control.Compiling;
 
@@ -10,9 +10,9 @@ internal sealed record Site(int Number, int Switch, Attachment[] Hosts)
 
     public string[] HostNames { get; } = [.. Hosts.Select(host => host.Host)];
 
-    public static Site[] All(Fabric fabric) =>
+    public static Site[] All(SwitchGraph graph) =>
     [
-        .. fabric.Ports
+        .. graph.Ports
             .Select(ports => ports.Select(port => port.Host).OfType<Attachment>().Where(host => !host.Native).ToArray())
             .Where(hosts => hosts.Length > 0)
             .Select((hosts, number) => new Site(number, hosts[0].Switch, hosts)),

@@ -1,5 +1,5 @@
 using System.Text;
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 using Switch.Control.Tracing;
 
 namespace Switch.Control.Drawing;
@@ -11,33 +11,33 @@ internal sealed class DotGraph
     private const int MostSwitchesWithHosts = 30;
     private const string Marked = "color=\"#d9480f\", penwidth=2.6";
 
-    private readonly Fabric _fabric;
+    private readonly SwitchGraph _graph;
     private readonly Attachment? _sender;
     private readonly HashSet<(int Switch, int Port)> _sent;
     private readonly HashSet<int> _passed;
     private readonly int[] _tiers;
     private readonly StringBuilder _dot = new();
 
-    private DotGraph(Fabric fabric, Attachment? sender, IReadOnlyList<TraceStep> steps)
+    private DotGraph(SwitchGraph graph, Attachment? sender, IReadOnlyList<TraceStep> steps)
     {
-        (_fabric, _sender, _tiers) = (fabric, sender, Tiers(fabric));
+        (_graph, _sender, _tiers) = (graph, sender, Tiers(graph));
         _sent = [.. steps.SelectMany(step => step.Out.Select(port => (step.Switch, port)))];
         _passed = [.. steps.Select(step => step.Switch)];
     }
 
-    public static string Write(Fabric fabric, Attachment? sender, IReadOnlyList<TraceStep> steps) => new DotGraph(fabric, sender, steps).Write();
+    public static string Write(SwitchGraph graph, Attachment? sender, IReadOnlyList<TraceStep> steps) => new DotGraph(graph, sender, steps).Write();
 
     // Graphviz reads backslashes and HTML entities even inside quotes.
     private static string Quote(string text) => $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("&", "&amp;")}\"";
 
     // Each switch's distance from the nearest switch that has hosts.
-    private static int[] Tiers(Fabric fabric)
+    private static int[] Tiers(SwitchGraph graph)
     {
-        int[] tiers = [.. fabric.Ports.Select(ports => ports.Any(port => port.Host is not null) ? 0 : -1)];
+        int[] tiers = [.. graph.Ports.Select(ports => ports.Any(port => port.Host is not null) ? 0 : -1)];
         var queue = new Queue<int>(Enumerable.Range(0, tiers.Length).Where(node => tiers[node] == 0));
         while (queue.TryDequeue(out int node))
         {
-            foreach (int far in fabric.Trunks[node].Select(id => fabric.Ports[node][id].Far).Where(far => tiers[far] < 0))
+            foreach (int far in graph.Trunks[node].Select(id => graph.Ports[node][id].Far).Where(far => tiers[far] < 0))
             {
                 tiers[far] = tiers[node] + 1;
                 queue.Enqueue(far);
@@ -50,14 +50,14 @@ internal sealed class DotGraph
     private string Write()
     {
         // A Clos or a tree has no link within a tier, and reads best in rows. Anything else is laid out by forces.
-        bool tiered = _fabric.Ports.Index().All(node => node.Item.All(port => port.Host is not null || _tiers[port.Far] != _tiers[node.Index]));
-        string layout = _fabric.Trunks.Sum(trunks => trunks.Length) > 1200 ? "sfdp" : tiered ? "dot" : "neato";
+        bool tiered = _graph.Ports.Index().All(node => node.Item.All(port => port.Host is not null || _tiers[port.Far] != _tiers[node.Index]));
+        string layout = _graph.Trunks.Sum(trunks => trunks.Length) > 1200 ? "sfdp" : tiered ? "dot" : "neato";
         _dot.AppendLine("graph xsr {")
             .AppendLine($"  graph [layout={layout}, overlap=false, splines={(layout == "neato" ? "true" : "false")}, sep=\"+8\", ranksep=0.7, pad=0.2, bgcolor=white, outputorder=edgesfirst];")
             .AppendLine("  node [fontname=\"Helvetica,Arial,sans-serif\", fontsize=12, style=\"filled,rounded\", color=\"#868e96\", height=0.36, width=0.5];")
             .AppendLine("  edge [color=\"#adb5bd\", arrowsize=0.7];");
         for (int node = 0; node < _tiers.Length; node++)
-            Node($"s{node}", _fabric.Switches[node], "shape=box", _passed.Contains(node), "#e7f0fa");
+            Node($"s{node}", _graph.Switches[node], "shape=box", _passed.Contains(node), "#e7f0fa");
         for (int node = 0; node < _tiers.Length; node++)
         {
             WriteTrunks(node);
@@ -79,9 +79,9 @@ internal sealed class DotGraph
     // Each link is written from its upper end, which is how dot knows the rows.
     private void WriteTrunks(int node)
     {
-        foreach (int id in _fabric.Trunks[node])
+        foreach (int id in _graph.Trunks[node])
         {
-            FabricPort port = _fabric.Ports[node][id];
+            GraphPort port = _graph.Ports[node][id];
             if ((_tiers[node], port.Far).CompareTo((_tiers[port.Far], node)) > 0)
                 Edge($"s{node}", $"s{port.Far}", _sent.Contains((node, id)), _sent.Contains((port.Far, port.FarPort)));
         }
@@ -90,14 +90,14 @@ internal sealed class DotGraph
     // Many hosts are drawn as a count: one for those that get the frame, and one for the rest.
     private void WriteHosts(int node)
     {
-        foreach (IGrouping<(bool Sends, bool Receives), int> alike in _fabric.HostPorts(node).GroupBy(id => (_fabric.Ports[node][id].Host == _sender, _sent.Contains((node, id)))))
+        foreach (IGrouping<(bool Sends, bool Receives), int> alike in _graph.HostPorts(node).GroupBy(id => (_graph.Ports[node][id].Host == _sender, _sent.Contains((node, id)))))
         {
             (bool sends, bool receives) = alike.Key;
             if (!sends && !receives && alike.Count() == 1 && _tiers.Length > MostSwitchesWithHosts)
                 continue;
             IEnumerable<(int, string)> drawn = alike.Count() > MostHostsDrawn
                 ? [(alike.First(), $"{alike.Count()} hosts")]
-                : alike.Select(id => (id, _fabric.PeerName(node, id)));
+                : alike.Select(id => (id, _graph.PeerName(node, id)));
             foreach ((int id, string name) in drawn)
             {
                 Node($"h{node}_{id}", name, "shape=ellipse, margin=0.03", sends || receives, "white");

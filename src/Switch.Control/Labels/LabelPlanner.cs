@@ -1,6 +1,6 @@
+using Switch.Control.Graphs;
 using Switch.Control.Paths;
 using Switch.Control.Solving;
-using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 using Switch.Wire;
@@ -10,19 +10,19 @@ namespace Switch.Control.Labels;
 /// <summary>Turns one request into paths or a tree, and those into labels.</summary>
 internal sealed class LabelPlanner
 {
-    private readonly Network _network;
-    private readonly Fabric _fabric;
+    private readonly KeyedNetwork _network;
+    private readonly SwitchGraph _graph;
     private readonly LabelRequest _request;
     private readonly Attachment _from;
     private readonly bool[]? _avoided;
     private readonly ShortestPaths _paths;
 
-    public LabelPlanner(Network network, LabelRequest request)
+    public LabelPlanner(KeyedNetwork network, LabelRequest request)
     {
-        (_network, _fabric, _request) = (network, network.Fabric, request);
-        _from = _fabric.Host(request.From);
-        _avoided = request.Avoid.Count == 0 ? null : Avoidance.Links(_fabric, request.Avoid);
-        _paths = _avoided is null ? network.PathsFrom(_from.Switch) : new ShortestPaths(_fabric, _from.Switch, _avoided);
+        (_network, _graph, _request) = (network, network.Graph, request);
+        _from = _graph.Host(request.From);
+        _avoided = request.Avoid.Count == 0 ? null : Avoidance.Links(_graph, request.Avoid);
+        _paths = _avoided is null ? network.PathsFrom(_from.Switch) : new ShortestPaths(_graph, _from.Switch, _avoided);
     }
 
     public Label[] Plan()
@@ -35,7 +35,7 @@ internal sealed class LabelPlanner
             return kind == LabelKind.Unicast ? [.. Alternatives(to, preferDisjoint: false).Select(path => Unicast(path, to))] : [Multipath(to)];
         if (kind != LabelKind.Unicast)
             return [.. BitmapRoutes.SolveTree(_network, Tree(receivers), kind, Effort.Shortest).Select(route => Bitmap(route, kind))];
-        return [Unicast(_request.Via.Count == 0 ? _paths.First(to.Switch) : Waypoints.Walk(_fabric, _from, to, _request.Via, _avoided), to)];
+        return [Unicast(_request.Via.Count == 0 ? _paths.First(to.Switch) : Waypoints.Walk(_graph, _from, to, _request.Via, _avoided), to)];
     }
 
     private void RequireSense(LabelKind kind, int receivers)
@@ -60,9 +60,9 @@ internal sealed class LabelPlanner
             throw new InvalidInputException($"the link of the sender {ErrorList.Quote(_from.Host)} is among those to avoid");
         Attachment[] receivers = _request.To switch
         {
-            ["all"] when _fabric.FindHost("all") is null => [.. _fabric.Hosts.Where(host => host.Host != _from.Host && CanReach(host))],
-            [string only] => [_fabric.Host(only)],
-            _ => [.. _request.To.Select(_fabric.Host).Distinct()],
+            ["all"] when _graph.FindHost("all") is null => [.. _graph.Hosts.Where(host => host.Host != _from.Host && CanReach(host))],
+            [string only] => [_graph.Host(only)],
+            _ => [.. _request.To.Select(_graph.Host).Distinct()],
         };
         if (receivers.Length == 0)
             throw new InvalidInputException($"there is no host for {ErrorList.Quote(_from.Host)} to reach");
@@ -77,7 +77,7 @@ internal sealed class LabelPlanner
         return receivers;
     }
 
-    private bool IsAvoided(Attachment host) => _avoided?[_fabric.Ports[host.Switch][host.Port].Link] == true;
+    private bool IsAvoided(Attachment host) => _avoided?[_graph.Ports[host.Switch][host.Port].Link] == true;
 
     private bool CanReach(Attachment host) => _paths.Reaches(host.Switch) && !IsAvoided(host);
 
@@ -86,7 +86,7 @@ internal sealed class LabelPlanner
 
     private List<Hop[]> Alternatives(Attachment to, bool preferDisjoint)
     {
-        List<Hop[]> disjoint = DisjointPaths.Find(_fabric, _from.Switch, to.Switch, _request.Paths, _avoided);
+        List<Hop[]> disjoint = DisjointPaths.Find(_graph, _from.Switch, to.Switch, _request.Paths, _avoided);
         List<Hop[]> equal = _paths.EqualCost(to.Switch, _request.Paths);
         return _request.Disjoint || disjoint.Count > equal.Count || (preferDisjoint && disjoint.Count == equal.Count) ? disjoint : equal;
     }
@@ -94,23 +94,23 @@ internal sealed class LabelPlanner
     private List<Fork> Tree(Attachment[] receivers)
     {
         if (_request.Via.Count == 0)
-            return Fork.Tree(_fabric, _from.Switch, [_from.Port], _paths.ParentPort, receivers);
+            return Fork.Tree(_graph, _from.Switch, [_from.Port], _paths.ParentPort, receivers);
 
-        Hop[] trunk = Waypoints.Trunk(_fabric, _from.Switch, _request.Via, _avoided);
+        Hop[] trunk = Waypoints.Trunk(_graph, _from.Switch, _request.Via, _avoided);
         Dictionary<int, int> entries = trunk.ToDictionary(hop => hop.Switch, hop => hop.In);
-        var crown = new ShortestPaths(_fabric, trunk[^1].Switch, Waypoints.Without(_fabric, _avoided, trunk[..^1].Select(hop => hop.Switch)));
+        var crown = new ShortestPaths(_graph, trunk[^1].Switch, Waypoints.Without(_graph, _avoided, trunk[..^1].Select(hop => hop.Switch)));
         const string Condition = " that passes the waypoints, and each switch once";
         if (receivers.FirstOrDefault(host => !crown.Reaches(host.Switch) && !entries.ContainsKey(host.Switch)) is { } stranded)
             throw NoPath(stranded, Condition);
         if (!receivers.Any(host => crown.Reaches(host.Switch)))
             throw NoPath(receivers[0], Condition);
-        return Fork.Tree(_fabric, _from.Switch, [_from.Port], node => entries.GetValueOrDefault(node, crown.ParentPort(node)), receivers);
+        return Fork.Tree(_graph, _from.Switch, [_from.Port], node => entries.GetValueOrDefault(node, crown.ParentPort(node)), receivers);
     }
 
     private Label Unicast(Hop[] path, Attachment to)
     {
         byte[] route = UnicastRoutes.Solve(_network, Hop.Close(path, _from.Port, to.Port), out _);
-        return new Label(Header(LabelKind.Unicast, 0, route), Array.ConvertAll(path, hop => _fabric.Switches[hop.Switch]), [to.Host], 1);
+        return new Label(Header(LabelKind.Unicast, 0, route), Array.ConvertAll(path, hop => _graph.Switches[hop.Switch]), [to.Host], 1);
     }
 
     private Label Multipath(Attachment to)
@@ -122,13 +122,13 @@ internal sealed class LabelPlanner
 
     private Label Bitmap(BitmapRoute route, LabelKind kind)
     {
-        (int depth, long copies) = Fork.Measure(_fabric, route.Forks);
+        (int depth, long copies) = Fork.Measure(_graph, route.Forks);
         if (kind == LabelKind.Multicast && depth >= byte.MaxValue)
             throw new InvalidInputException($"a branch has {depth} switches, but a hop count covers {byte.MaxValue - 1}; use the kind tree");
         return new Label(
             Header(kind, kind == LabelKind.Multicast ? (byte)(depth + 1) : (byte)0, route.Route),
-            [.. route.Forks.Select(fork => _fabric.Switches[fork.Switch])],
-            [.. route.Forks.SelectMany(fork => BitmapRoutes.Receivers(_fabric, fork)).Select(host => host.Host)],
+            [.. route.Forks.Select(fork => _graph.Switches[fork.Switch])],
+            [.. route.Forks.SelectMany(fork => BitmapRoutes.Receivers(_graph, fork)).Select(host => host.Host)],
             (int)copies);
     }
 

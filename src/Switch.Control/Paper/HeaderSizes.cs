@@ -1,3 +1,4 @@
+using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 using Switch.Wire;
 
@@ -27,7 +28,7 @@ internal sealed record HeaderSizes(string Network, int Switches, int Route)
     private static HeaderSizes Across(string name, Topology topology)
     {
         var controller = new Controller(topology);
-        IReadOnlyList<Attachment> hosts = controller.Network.Fabric.Hosts;
+        IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         int switches = controller.Network.PathsFrom(hosts[0].Switch).First(hosts[^1].Switch).Length;
         return new HeaderSizes(name, switches, RouteSizes.Forwarded(controller, LabelKind.Unicast, [hosts[^1].Host]));
     }

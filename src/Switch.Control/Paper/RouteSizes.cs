@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Switch.Control.Graphs;
 using Switch.Control.Labels;
 using Switch.Control.Topologies;
 using Switch.Control.Tracing;
@@ -33,10 +34,10 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
     /// <summary>The length of the route from the first host, after following it to each of <paramref name="receivers"/> and to no one else.</summary>
     public static int Forwarded(Controller controller, LabelKind kind, string[] receivers)
     {
-        Attachment sender = controller.Network.Fabric.Hosts[0];
+        Attachment sender = controller.Network.Graph.Hosts[0];
         Label label = controller.Labels(new LabelRequest(sender.Host, receivers) { Kind = kind }).Single();
         Dictionary<Attachment, long> reached = new LabelTracer(controller.Network).Follow(sender, label.Header.Span).Deliveries;
-        return reached.Count == receivers.Length && receivers.All(host => reached.GetValueOrDefault(controller.Network.Fabric.Host(host)) == 1)
+        return reached.Count == receivers.Length && receivers.All(host => reached.GetValueOrDefault(controller.Network.Graph.Host(host)) == 1)
             ? label.Route.Length
             : throw new UnreachableException("A label did not reach exactly its receivers.");
     }

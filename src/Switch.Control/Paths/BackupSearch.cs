@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 
 namespace Switch.Control.Paths;
 
@@ -6,11 +6,11 @@ namespace Switch.Control.Paths;
 /// Finds, for each first path from one switch, the shortest path that shares no link with it. It searches from the far
 /// end by A*, since the distances to the root are known, and so reads little of a large network. Not thread-safe.
 /// </summary>
-internal sealed class BackupSearch(Fabric fabric, ShortestPaths shortest)
+internal sealed class BackupSearch(SwitchGraph graph, ShortestPaths shortest)
 {
     // An entry counts only while it holds the number of the current search, so nothing needs clearing.
-    private readonly int[] _barredIn = new int[fabric.LinkCount];
-    private readonly (int Search, int Egress, long Distance)[] _reached = new (int, int, long)[fabric.Switches.Count];
+    private readonly int[] _barredIn = new int[graph.LinkCount];
+    private readonly (int Search, int Egress, long Distance)[] _reached = new (int, int, long)[graph.Switches.Count];
     private readonly PriorityQueue<int, long> _queue = new();
     private int _search;
 
@@ -38,13 +38,13 @@ internal sealed class BackupSearch(Fabric fabric, ShortestPaths shortest)
         return null;
     }
 
-    private int LinkInto(Hop hop) => fabric.Ports[hop.Switch][hop.In].Link;
+    private int LinkInto(Hop hop) => graph.Ports[hop.Switch][hop.In].Link;
 
     private void Relax(int node)
     {
-        foreach (int id in fabric.Trunks[node])
+        foreach (int id in graph.Trunks[node])
         {
-            ref readonly FabricPort port = ref fabric.Ports[node][id];
+            ref readonly GraphPort port = ref graph.Ports[node][id];
             long distance = _reached[node].Distance + port.Cost;
             if (_barredIn[port.Link] == _search || (_reached[port.Far].Search == _search && _reached[port.Far].Distance <= distance))
                 continue;
@@ -58,7 +58,7 @@ internal sealed class BackupSearch(Fabric fabric, ShortestPaths shortest)
         List<Hop> path = [new Hop(shortest.Root, Hop.Open, _reached[shortest.Root].Egress)];
         while (path[^1].Switch != target)
         {
-            FabricPort port = fabric.Ports[path[^1].Switch][path[^1].Out];
+            GraphPort port = graph.Ports[path[^1].Switch][path[^1].Out];
             path.Add(new Hop(port.Far, port.FarPort, _reached[port.Far].Egress));
         }
 

@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 
 namespace Switch.Control.Paths;
 
@@ -10,22 +10,22 @@ internal static class DisjointPaths
 {
     private const int Unused = -1;
 
-    public static List<Hop[]> Find(Fabric fabric, int source, int target, int most, bool[]? avoided)
+    public static List<Hop[]> Find(SwitchGraph graph, int source, int target, int most, bool[]? avoided)
     {
         // For each link, the switch that sends the flow into it.
-        int[] senders = new int[fabric.LinkCount];
+        int[] senders = new int[graph.LinkCount];
         Array.Fill(senders, Unused);
         int count = 0;
-        while (count < (source == target ? 1 : most) && Augment(fabric, source, target, senders, avoided))
+        while (count < (source == target ? 1 : most) && Augment(graph, source, target, senders, avoided))
             count++;
-        List<Hop[]> paths = [.. Enumerable.Range(0, count).Select(_ => TakePath(fabric, source, target, senders))];
-        return [.. paths.OrderBy(path => path.Skip(1).Sum(hop => fabric.Ports[hop.Switch][hop.In].Cost))];
+        List<Hop[]> paths = [.. Enumerable.Range(0, count).Select(_ => TakePath(graph, source, target, senders))];
+        return [.. paths.OrderBy(path => path.Skip(1).Sum(hop => graph.Ports[hop.Switch][hop.In].Cost))];
     }
 
     // Bellman-Ford, because undoing a link's flow has a negative cost.
-    private static bool Augment(Fabric fabric, int source, int target, int[] senders, bool[]? avoided)
+    private static bool Augment(SwitchGraph graph, int source, int target, int[] senders, bool[]? avoided)
     {
-        long[] distances = new long[fabric.Switches.Count];
+        long[] distances = new long[graph.Switches.Count];
         int[] ingress = new int[distances.Length];
         bool[] queued = new bool[distances.Length];
         Array.Fill(distances, long.MaxValue);
@@ -34,9 +34,9 @@ internal static class DisjointPaths
         while (queue.TryDequeue(out int node))
         {
             queued[node] = false;
-            foreach (int id in fabric.Trunks[node])
+            foreach (int id in graph.Trunks[node])
             {
-                FabricPort port = fabric.Ports[node][id];
+                GraphPort port = graph.Ports[node][id];
                 long distance = distances[node] + (senders[port.Link] == Unused ? port.Cost : -port.Cost);
                 if (avoided?[port.Link] == true || senders[port.Link] == node || distance >= distances[port.Far])
                     continue;
@@ -49,23 +49,23 @@ internal static class DisjointPaths
 
         if (distances[target] == long.MaxValue)
             return false;
-        for (int node = target; node != source; node = fabric.Ports[node][ingress[node]].Far)
+        for (int node = target; node != source; node = graph.Ports[node][ingress[node]].Far)
         {
-            FabricPort port = fabric.Ports[node][ingress[node]];
+            GraphPort port = graph.Ports[node][ingress[node]];
             senders[port.Link] = senders[port.Link] == Unused ? port.Far : Unused;
         }
 
         return true;
     }
 
-    private static Hop[] TakePath(Fabric fabric, int source, int target, int[] senders)
+    private static Hop[] TakePath(SwitchGraph graph, int source, int target, int[] senders)
     {
         var path = new List<Hop>();
         (int node, int ingress) = (source, Hop.Open);
         while (node != target)
         {
-            int egress = Array.FindIndex(fabric.Ports[node], port => senders[port.Link] == node);
-            FabricPort taken = fabric.Ports[node][egress];
+            int egress = Array.FindIndex(graph.Ports[node], port => senders[port.Link] == node);
+            GraphPort taken = graph.Ports[node][egress];
             senders[taken.Link] = Unused;
             path.Add(new Hop(node, ingress, egress));
             (node, ingress) = (taken.Far, taken.FarPort);

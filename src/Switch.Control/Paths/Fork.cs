@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 
 namespace Switch.Control.Paths;
 
@@ -11,7 +11,7 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
     /// The tree that reaches <paramref name="receivers"/>, root first and depth first, so that neighbours in the list share most of their way.
     /// </summary>
     /// <param name="parentPort">For each switch but the root, the port that leads towards the root.</param>
-    public static List<Fork> Tree(Fabric fabric, int root, IEnumerable<int> rootIngress, Func<int, int> parentPort, IEnumerable<Attachment> receivers)
+    public static List<Fork> Tree(SwitchGraph graph, int root, IEnumerable<int> rootIngress, Func<int, int> parentPort, IEnumerable<Attachment> receivers)
     {
         var forks = new Dictionary<int, Fork> { [root] = new Fork(root, [.. rootIngress], []) };
         foreach (Attachment receiver in receivers)
@@ -21,7 +21,7 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
             {
                 int ingress = parentPort(node);
                 forks[node] = new Fork(node, [ingress], [egress]);
-                (node, egress) = (fabric.Ports[node][ingress].Far, fabric.Ports[node][ingress].FarPort);
+                (node, egress) = (graph.Ports[node][ingress].Far, graph.Ports[node][ingress].FarPort);
             }
 
             forks[node].Out.Add(egress);
@@ -32,8 +32,8 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
         while (pending.TryPop(out int node))
         {
             ordered.Add(forks[node]);
-            foreach (int egress in forks[node].Out.Where(id => fabric.Ports[node][id].Host is null))
-                pending.Push(fabric.Ports[node][egress].Far);
+            foreach (int egress in forks[node].Out.Where(id => graph.Ports[node][id].Host is null))
+                pending.Push(graph.Ports[node][egress].Far);
         }
 
         return ordered;
@@ -47,7 +47,7 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
     ];
 
     /// <summary>The switches on the longest branch, and the copies that hosts receive. The forks must contain no cycle.</summary>
-    public static (int Depth, long Copies) Measure(Fabric fabric, List<Fork> forks)
+    public static (int Depth, long Copies) Measure(SwitchGraph graph, List<Fork> forks)
     {
         Dictionary<int, Fork> bySwitch = forks.ToDictionary(fork => fork.Switch);
         var known = new Dictionary<int, (int Depth, long Copies)>();
@@ -57,7 +57,7 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
         {
             if (known.TryGetValue(node, out (int Depth, long Copies) result))
                 return result;
-            foreach (FabricPort port in bySwitch[node].Out.Select(id => fabric.Ports[node][id]))
+            foreach (GraphPort port in bySwitch[node].Out.Select(id => graph.Ports[node][id]))
             {
                 (int depth, long copies) = port.Host is null ? Below(port.Far) : (0, 1);
                 result = (Math.Max(result.Depth, depth + 1), Math.Min(int.MaxValue, result.Copies + copies));

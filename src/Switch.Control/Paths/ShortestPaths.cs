@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 
 namespace Switch.Control.Paths;
 
@@ -13,7 +13,7 @@ internal sealed class ShortestPaths
     // Counts of paths stop here. Ranks below a count still name different paths.
     private const long ManyPaths = 1L << 40;
 
-    private readonly Fabric _fabric;
+    private readonly SwitchGraph _graph;
     private readonly bool[]? _avoided;
     private readonly long[] _distances;
     private readonly long[] _counts;
@@ -21,10 +21,10 @@ internal sealed class ShortestPaths
     private readonly int[] _depths;
 
     /// <param name="avoided">By link index, the links that no path may use. It must not change afterwards.</param>
-    public ShortestPaths(Fabric fabric, int root, bool[]? avoided = null)
+    public ShortestPaths(SwitchGraph graph, int root, bool[]? avoided = null)
     {
-        (_fabric, Root, _avoided) = (fabric, root, avoided);
-        int size = fabric.Switches.Count;
+        (_graph, Root, _avoided) = (graph, root, avoided);
+        int size = graph.Switches.Count;
         (_distances, _counts, _parentPorts, _depths) = (new long[size], new long[size], new int[size], new int[size]);
         Array.Fill(_distances, Unreached);
         (_distances[root], _counts[root], _parentPorts[root]) = (0, 1, Hop.Open);
@@ -36,9 +36,9 @@ internal sealed class ShortestPaths
             if (key.Distance > _distances[node])
                 continue;
             order.Add(node);
-            foreach (int id in fabric.Trunks[node])
+            foreach (int id in graph.Trunks[node])
             {
-                FabricPort port = fabric.Ports[node][id];
+                GraphPort port = graph.Ports[node][id];
                 long distance = key.Distance + port.Cost;
                 if (avoided?[port.Link] == true || distance > _distances[port.Far])
                     continue;
@@ -70,7 +70,7 @@ internal sealed class ShortestPaths
     /// <summary>Whether some shortest path enters <paramref name="node"/> by the trunk <paramref name="id"/>.</summary>
     public bool Enters(int node, int id)
     {
-        ref readonly FabricPort port = ref _fabric.Ports[node][id];
+        ref readonly GraphPort port = ref _graph.Ports[node][id];
         return _avoided?[port.Link] != true && _distances[port.Far] == _distances[node] - port.Cost;
     }
 
@@ -81,7 +81,7 @@ internal sealed class ShortestPaths
         {
             path[i] = new Hop(node, _parentPorts[node], egress);
             if (i > 0)
-                (node, egress) = (_fabric.Ports[node][path[i].In].Far, _fabric.Ports[node][path[i].In].FarPort);
+                (node, egress) = (_graph.Ports[node][path[i].In].Far, _graph.Ports[node][path[i].In].FarPort);
         }
 
         return path;
@@ -108,16 +108,16 @@ internal sealed class ShortestPaths
         for (int node = target; node != Root;)
         {
             int ingress = _parentPorts[node];
-            for (int next = 0; rank >= _counts[_fabric.Ports[node][ingress].Far];)
+            for (int next = 0; rank >= _counts[_graph.Ports[node][ingress].Far];)
             {
-                rank -= _counts[_fabric.Ports[node][ingress].Far];
+                rank -= _counts[_graph.Ports[node][ingress].Far];
                 do
-                    ingress = _fabric.Trunks[node][next++];
+                    ingress = _graph.Trunks[node][next++];
                 while (ingress == _parentPorts[node] || !Enters(node, ingress));
             }
 
             path.Add(new Hop(node, ingress, egress));
-            (node, egress) = (_fabric.Ports[node][ingress].Far, _fabric.Ports[node][ingress].FarPort);
+            (node, egress) = (_graph.Ports[node][ingress].Far, _graph.Ports[node][ingress].FarPort);
         }
 
         path.Add(new Hop(Root, Hop.Open, egress));

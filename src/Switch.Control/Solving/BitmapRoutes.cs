@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
+using Switch.Control.Graphs;
 using Switch.Control.Paths;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
@@ -16,7 +17,7 @@ internal sealed record BitmapRoute(List<Fork> Forks, byte[] Route, byte[][] Ingr
 internal static class BitmapRoutes
 {
     /// <summary>One route for a tree in the order of <see cref="Fork.Tree"/>, or several that share out its receivers.</summary>
-    public static List<BitmapRoute> SolveTree(Network network, List<Fork> tree, LabelKind kind, Effort effort)
+    public static List<BitmapRoute> SolveTree(KeyedNetwork network, List<Fork> tree, LabelKind kind, Effort effort)
     {
         // A part that fills every row has no solution now and then. Parts that leave some rows spare nearly always have one.
         for (int budget = network[tree[0].Switch].Bank.Rows; ; budget -= 8)
@@ -31,7 +32,7 @@ internal static class BitmapRoutes
     }
 
     /// <summary>The route for <paramref name="forks"/>, whose first is the root. Null if none is short enough.</summary>
-    public static BitmapRoute? Solve(Network network, List<Fork> forks, LabelKind kind, Effort effort)
+    public static BitmapRoute? Solve(KeyedNetwork network, List<Fork> forks, LabelKind kind, Effort effort)
     {
         List<int> entrances = forks[0].In;
         SwitchModel root = network[forks[0].Switch];
@@ -51,7 +52,7 @@ internal static class BitmapRoutes
     }
 
     /// <summary>The hosts that <paramref name="fork"/> sends to.</summary>
-    public static IEnumerable<Attachment> Receivers(Fabric fabric, Fork fork) => fork.Out.Select(id => fabric.Ports[fork.Switch][id].Host).OfType<Attachment>();
+    public static IEnumerable<Attachment> Receivers(SwitchGraph graph, Fork fork) => fork.Out.Select(id => graph.Ports[fork.Switch][id].Host).OfType<Attachment>();
 
     private static int GuardBits(SwitchModel model, LabelKind kind) => kind == LabelKind.Tree ? model.Forwarder.PortBits : 0;
 
@@ -79,19 +80,19 @@ internal static class BitmapRoutes
     }
 
     // Takes switches with receivers in depth-first order, each with the way to it, until a part is full.
-    private static List<List<Fork>> Split(Network network, List<Fork> tree, LabelKind kind, int budget)
+    private static List<List<Fork>> Split(KeyedNetwork network, List<Fork> tree, LabelKind kind, int budget)
     {
-        Fabric fabric = network.Fabric;
+        SwitchGraph graph = network.Graph;
         int root = tree[0].Switch;
         // A switch that a part only passes through may have a shorter bitmap, of its trunks alone.
         Dictionary<int, (int Ingress, int Serving, int Passing)> costs = tree.ToDictionary(fork => fork.Switch, fork => (
             fork.In[0],
             Bits(network[fork.Switch], fork, kind),
-            Bits(network[fork.Switch], fork with { Out = [.. fork.Out.Intersect(fabric.Trunks[fork.Switch])] }, kind)));
+            Bits(network[fork.Switch], fork with { Out = [.. fork.Out.Intersect(graph.Trunks[fork.Switch])] }, kind)));
         List<List<Attachment>> parts = [[]];
         HashSet<int> paid = [];
         int used = 0;
-        foreach (Fork fork in tree.Where(fork => Receivers(fabric, fork).Any()))
+        foreach (Fork fork in tree.Where(fork => Receivers(graph, fork).Any()))
         {
             used += Pay(fork.Switch);
             if (used > budget && parts[^1].Count > 0)
@@ -103,21 +104,21 @@ internal static class BitmapRoutes
 
             if (used > budget)
                 throw RouteLimit.Exceeded(network, root, fork.Switch);
-            parts[^1].AddRange(Receivers(fabric, fork));
+            parts[^1].AddRange(Receivers(graph, fork));
         }
 
-        return [.. parts.Where(part => part.Count > 0).Select(part => Fork.Tree(fabric, root, tree[0].In, node => costs[node].Ingress, part))];
+        return [.. parts.Where(part => part.Count > 0).Select(part => Fork.Tree(graph, root, tree[0].In, node => costs[node].Ingress, part))];
 
         int Pay(int served)
         {
             int bits = 0;
-            for (int node = served; paid.Add(node); node = node == root ? root : fabric.Ports[node][costs[node].Ingress].Far)
+            for (int node = served; paid.Add(node); node = node == root ? root : graph.Ports[node][costs[node].Ingress].Far)
                 bits += node == served ? costs[node].Serving : costs[node].Passing;
             return bits;
         }
     }
 
-    private static void Check(Network network, BitmapRoute solved, LabelKind kind, int entrance)
+    private static void Check(KeyedNetwork network, BitmapRoute solved, LabelKind kind, int entrance)
     {
         Fork root = solved.Forks[0];
         byte[] route = solved.Ingress.Where((_, bit) => (((entrance ^ root.In[0]) >> bit) & 1) != 0).Aggregate(solved.Route, UnicastRoutes.Xor);

@@ -9,7 +9,7 @@ namespace Switch.Control.Solving;
 internal static class UnicastRoutes
 {
     /// <summary>The route along a walk whose ends are closed.</summary>
-    public static byte[] Solve(Network network, Hop[] walk, out int nominalLength)
+    public static byte[] Solve(KeyedNetwork network, Hop[] walk, out int nominalLength)
     {
         RouteSolver solver = RouteSolver.Begin(network[walk[0].Switch]);
         RequireTurns(network, solver, walk);
@@ -23,7 +23,7 @@ internal static class UnicastRoutes
     /// The routes along a path of two or more switches, for all the given ports at its ends: the one from
     /// <c>near[i]</c> to <c>far[j]</c> is <c>From[i] XOR To[j]</c>. Null if the path is too long for a route.
     /// </summary>
-    public static (byte[][] From, byte[][] To)? SolveAll(Network network, Hop[] path, int[] near, int[] far, out int nominalLength)
+    public static (byte[][] From, byte[][] To)? SolveAll(KeyedNetwork network, Hop[] path, int[] near, int[] far, out int nominalLength)
     {
         RouteSolver solver = RouteSolver.Begin(network[path[0].Switch], near.Length + far.Length - 2);
         RequireEnd(solver, network[path[0].Switch], path[0].Out, near, firstVariant: 0);
@@ -50,7 +50,7 @@ internal static class UnicastRoutes
         return sum;
     }
 
-    private static void RequireTurns(Network network, RouteSolver solver, ReadOnlySpan<Hop> hops)
+    private static void RequireTurns(KeyedNetwork network, RouteSolver solver, ReadOnlySpan<Hop> hops)
     {
         foreach (Hop hop in hops)
         {
@@ -79,7 +79,7 @@ internal static class UnicastRoutes
         }
     }
 
-    private static void Check(Network network, Hop[] walk, byte[] route)
+    private static void Check(KeyedNetwork network, Hop[] walk, byte[] route)
     {
         XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.FixedLength + route.Length], LabelKind.Unicast, network.Epoch, NextProtocol.None, 0, route);
         Span<int> egress = stackalloc int[1];

@@ -1,3 +1,4 @@
+using Switch.Control.Graphs;
 using Switch.Dataplane.Input;
 
 namespace Switch.Control.Topologies;
@@ -8,13 +9,13 @@ internal static class TopologyExpansion
     /// <summary>The same network, with every interface named as <c>compile</c> names it.</summary>
     public static Topology NameInterfaces(Topology topology)
     {
-        Fabric fabric = FabricBuilder.Build(topology, new ErrorList("topology"));
-        ILookup<int, string> ends = fabric.Ports
-            .SelectMany((ports, node) => ports.SelectMany(port => EndsOf(fabric.Switches[node], port).Select(end => (port.Link, End: end))))
+        SwitchGraph graph = SwitchGraphBuilder.Build(topology, new ErrorList("topology"));
+        ILookup<int, string> ends = graph.Ports
+            .SelectMany((ports, node) => ports.SelectMany(port => EndsOf(graph.Switches[node], port).Select(end => (port.Link, End: end))))
             .ToLookup(entry => entry.Link, entry => entry.End);
         return topology with { Links = [.. topology.Links.Select((link, i) => link with { A = ends[i].First(), B = ends[i].Last() })] };
     }
 
-    private static string[] EndsOf(string name, FabricPort port) =>
+    private static string[] EndsOf(string name, GraphPort port) =>
         port.Host is { } host ? [$"{host.Host}:{host.Interface}", $"{name}:{port.Interface}"] : [$"{name}:{port.Interface}"];
 }

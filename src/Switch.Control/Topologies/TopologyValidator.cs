@@ -1,4 +1,5 @@
 using System.Net;
+using Switch.Control.Graphs;
 using Switch.Control.Paths;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Filters;
@@ -11,17 +12,17 @@ namespace Switch.Control.Topologies;
 internal static class TopologyValidator
 {
     /// <summary>Throws with every error found, or else returns the graph.</summary>
-    public static Fabric Validate(Topology topology, ErrorList errors)
+    public static SwitchGraph Validate(Topology topology, ErrorList errors)
     {
         TopologyLimits.RequireSize(topology.Switches.Count, topology.Hosts.Count, topology.Links.Count, errors);
         ValidateEdges(topology, errors);
         ValidateBanks(topology, errors);
-        Fabric fabric = FabricBuilder.Build(topology, errors);
-        ValidateStorage(topology.Epsilon, fabric, errors);
-        ValidateGroups(topology.Groups, fabric, errors);
-        ValidatePins(topology.Pins, fabric, errors);
+        SwitchGraph graph = SwitchGraphBuilder.Build(topology, errors);
+        ValidateStorage(topology.Epsilon, graph, errors);
+        ValidateGroups(topology.Groups, graph, errors);
+        ValidatePins(topology.Pins, graph, errors);
         errors.ThrowIfAny();
-        return fabric;
+        return graph;
     }
 
     private static void ValidateEdges(Topology topology, ErrorList errors)
@@ -63,16 +64,16 @@ internal static class TopologyValidator
             errors.Add("epoch", $"epoch {topology.EpochInUse} has no bank; the epochs are {string.Join(", ", seen.Take(XsrHeader.Epochs))}");
     }
 
-    private static void ValidateStorage(int epsilon, Fabric fabric, ErrorList errors)
+    private static void ValidateStorage(int epsilon, SwitchGraph graph, ErrorList errors)
     {
         // A guard and a prefix fit in one block beside the bitmap, and a column takes 256 bytes.
         const int GuardAndPrefix = 12;
-        long columns = fabric.Ports.Sum(ports => (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns);
+        long columns = graph.Ports.Sum(ports => (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns);
         if (epsilon is >= 0 and <= SwitchConfig.MaxEpsilon && (256 * columns) << epsilon > TopologyLimits.BankBytes)
             errors.Add("epsilon", $"with {epsilon}, this network's banks take more than the limit of {TopologyLimits.BankBytes >> 20} MiB; lower it");
     }
 
-    private static void ValidateGroups(IReadOnlyList<TopologyGroup> groups, Fabric fabric, ErrorList errors)
+    private static void ValidateGroups(IReadOnlyList<TopologyGroup> groups, SwitchGraph graph, ErrorList errors)
     {
         TopologyLimits.Require("groups", groups.Count, TopologyLimits.Groups, "groups", errors);
         var addresses = new HashSet<IPAddress>();
@@ -85,29 +86,29 @@ internal static class TopologyValidator
             foreach ((int j, string name) in group.Members.Index())
             {
                 string place = $"groups[{i}].members[{j}]";
-                if (OrdinaryHost(place, name, fabric, errors) is { } member && !members.Add(member))
+                if (OrdinaryHost(place, name, graph, errors) is { } member && !members.Add(member))
                     errors.Add(place, $"{ErrorList.Quote(name)} is listed twice");
             }
         }
     }
 
-    private static void ValidatePins(IReadOnlyList<TopologyPin> pins, Fabric fabric, ErrorList errors)
+    private static void ValidatePins(IReadOnlyList<TopologyPin> pins, SwitchGraph graph, ErrorList errors)
     {
         TopologyLimits.Require("pins", pins.Count, TopologyLimits.Pins, "pins", errors);
         var pairs = new HashSet<(Attachment, Attachment)>();
         foreach ((int i, TopologyPin pin) in pins.Take(TopologyLimits.Pins).Index())
         {
             string place = $"pins[{i}]";
-            Attachment? from = OrdinaryHost($"{place}.from", pin.From, fabric, errors), to = OrdinaryHost($"{place}.to", pin.To, fabric, errors);
+            Attachment? from = OrdinaryHost($"{place}.from", pin.From, graph, errors), to = OrdinaryHost($"{place}.to", pin.To, graph, errors);
             if (from is null || to is null)
                 continue;
             if (from.Switch == to.Switch)
-                errors.Add(place, $"both hosts are on {ErrorList.Quote(fabric.Switches[from.Switch])}, which passes their frames without a label");
+                errors.Add(place, $"both hosts are on {ErrorList.Quote(graph.Switches[from.Switch])}, which passes their frames without a label");
             if (!pairs.Add((from, to)))
                 errors.Add(place, "another pin leads from the same host to the same host");
             try
             {
-                Waypoints.Walk(fabric, from, to, pin.Via, avoided: null);
+                Waypoints.Walk(graph, from, to, pin.Via, avoided: null);
             }
             catch (InvalidInputException error)
             {
@@ -116,11 +117,11 @@ internal static class TopologyValidator
         }
     }
 
-    private static Attachment? OrdinaryHost(string place, string name, Fabric fabric, ErrorList errors)
+    private static Attachment? OrdinaryHost(string place, string name, SwitchGraph graph, ErrorList errors)
     {
-        Attachment? host = fabric.FindHost(name);
+        Attachment? host = graph.FindHost(name);
         if (host is null)
-            errors.Add(place, fabric.WhyNotAHost(name));
+            errors.Add(place, graph.WhyNotAHost(name));
         else if (host.Native)
             errors.Add(place, $"{ErrorList.Quote(name)} is native, so no edge serves it; make its labels with 'xsr label'");
         return host is { Native: false } ? host : null;

@@ -1,3 +1,4 @@
+using Switch.Control.Graphs;
 using Switch.Control.Solving;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Decision;
@@ -15,11 +16,11 @@ internal sealed record TraceStep(int Depth, int Switch, int In, long Copies, str
 internal sealed record Trace(List<TraceStep> Steps, Dictionary<Attachment, long> Deliveries, bool Complete);
 
 /// <summary>Follows any header through the switches' own decision, with the banks of every epoch. Not thread-safe.</summary>
-internal sealed class LabelTracer(Network network)
+internal sealed class LabelTracer(KeyedNetwork network)
 {
     private const int MostSteps = 20_000;
     private const long ManyCopies = 1L << 40;
-    private readonly Forwarder?[] _forwarders = new Forwarder?[network.Fabric.Switches.Count];
+    private readonly Forwarder?[] _forwarders = new Forwarder?[network.Graph.Switches.Count];
     private readonly int[] _egress = new int[TopologyLimits.Ports];
 
     /// <param name="header">A whole header, as <see cref="XsrHeader.TryRead"/> accepts it.</param>
@@ -35,7 +36,7 @@ internal sealed class LabelTracer(Network network)
             foreach (((int node, int ingress), long copies) in arrivals)
             {
                 steps.Add(Step(bytes, depth, node, ingress, copies));
-                foreach (FabricPort port in steps[^1].Out.Select(id => network.Fabric.Ports[node][id]))
+                foreach (GraphPort port in steps[^1].Out.Select(id => network.Graph.Ports[node][id]))
                 {
                     if (port.Host is { } host)
                         Add(deliveries, host, copies);

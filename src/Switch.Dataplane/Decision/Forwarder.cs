@@ -95,6 +95,15 @@ public sealed class Forwarder
             _ => Verdict.Dropped(DropReason.Malformed),
         };
 
+    /// <summary>The port that a unicast route leads to from another, or null if it would be dropped.</summary>
+    internal int? UnicastEgress(int epoch, ReadOnlySpan<byte> route, int ingress)
+    {
+        Span<byte> bytes = stackalloc byte[XsrHeader.MaxLength];
+        Span<int> egress = stackalloc int[1];
+        XsrHeader header = XsrHeader.Write(bytes, LabelKind.Unicast, epoch, NextProtocol.None, hops: 0, route);
+        return Decide(header, ingress, egress).Drop == DropReason.None ? egress[0] : null;
+    }
+
     internal FilterBank? Bank(int epoch) => _banks[epoch];
 
     internal bool HasPort(int id) => (uint)id < (uint)_isPort.Length && _isPort[id];

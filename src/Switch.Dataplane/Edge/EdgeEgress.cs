@@ -1,89 +1,101 @@
 using System.Buffers.Binary;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Routes;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Edge;
 
-/// <summary>The way out to hosts: unwrap the frame, and learn where its sender lives.</summary>
-internal sealed class EdgeEgress(Pipeline pipeline)
+/// <summary>What hosts get of an XSR frame, and on which access ports. A frame that is dropped has no ports.</summary>
+internal readonly ref struct Delivery(Frame frame, ReadOnlySpan<int> ports)
 {
-    private EdgeRoutes Edge => pipeline.Snapshot.Edge!;
+    public Frame Frame { get; } = frame;
 
-    /// <param name="ports">The access ports that the label names.</param>
-    public DropReason Deliver(Frame frame, in ParsedFrame parsed, Span<int> ports)
+    public ReadOnlySpan<int> Ports { get; } = ports;
+
+    public DropReason Drop { get; private init; }
+
+    public static Delivery Dropped(DropReason reason) => new() { Drop = reason };
+}
+
+/// <summary>The way out to hosts: unwrap the frame, and learn where its sender lives.</summary>
+internal sealed class EdgeEgress(EdgeState edge, FrameArena arena)
+{
+    private readonly EdgeRoutes _routes = edge.Routes;
+
+    /// <param name="ports">The access ports that the label names. They may be overwritten.</param>
+    public Delivery Unwrap(Frame frame, scoped in ParsedFrame parsed, Span<int> ports, long now)
     {
-        int end = frame.Length;
-        if (parsed.Carrier == Carrier.Ipv6)
-            end = Math.Min(end, new IpPacket(parsed.NetworkOffset, 0, 0, IsV6: true).End(frame.Bytes));
-
-        switch (parsed.Next)
+        int end = parsed.PayloadEnd(frame.Bytes);
+        return parsed.Next switch
         {
-            case NextProtocol.Ethernet:
-                return DeliverEthernet(frame, parsed, end, ports);
-            case NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset:
-                return DropReason.Malformed;
-            case NextProtocol.Ipv4 or NextProtocol.Ipv6:
-                Send(Reframe(frame, parsed, end), ports);
-                return DropReason.None;
-            case NextProtocol.Probe:
-                return DropReason.StrayProbe;
-            default:
-                Send(frame, ports);
-                return DropReason.None;
-        }
+            NextProtocol.Ethernet => UnwrapEthernet(frame, parsed, end, ports, now),
+            NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset => Delivery.Dropped(DropReason.Malformed),
+            NextProtocol.Ipv4 or NextProtocol.Ipv6 => new Delivery(Reframe(frame, parsed, end), ports),
+            NextProtocol.Probe => Delivery.Dropped(DropReason.StrayProbe),
+            _ => new Delivery(frame, ports),
+        };
     }
 
-    private DropReason DeliverEthernet(Frame frame, in ParsedFrame parsed, int end, Span<int> ports)
+    private Delivery UnwrapEthernet(Frame frame, scoped in ParsedFrame parsed, int end, Span<int> ports, long now)
     {
-        ulong destination = Ethernet.Destination(frame.Bytes);
-        bool fromEdge = OuterAddress.TryRead(Ethernet.Source(frame.Bytes), out SitePort far);
-        if (fromEdge)
-            end -= OuterAddress.Padding(destination);
+        ulong outerDestination = Ethernet.Destination(frame.Bytes);
+        bool isFromEdge = OuterAddress.TryRead(Ethernet.Source(frame.Bytes), out SitePort far);
+        if (isFromEdge)
+            end -= OuterAddress.Padding(outerDestination);
         if (end - parsed.PayloadOffset < Ethernet.HeaderLength)
-            return DropReason.Malformed;
+            return Delivery.Dropped(DropReason.Malformed);
 
         Frame inner = frame.Slice(parsed.PayloadOffset, end);
-        if (fromEdge && Edge.PeerAt(far.Site) is { } peer)
+        Peer? peer = isFromEdge ? _routes.PeerAt(far.Site) : null;
+        if (peer is null)
+            return new Delivery(inner, ports);
+
+        ulong sender = Ethernet.Source(inner.Bytes);
+        if (sender != 0)
+            edge.Hosts.Learn(sender, far, now);
+        if ((outerDestination & OuterAddress.WholeSite) != 0)
+            return new Delivery(inner, _routes.AccessPorts);
+
+        ulong host = Ethernet.Destination(inner.Bytes);
+        if (parsed.Header.Kind == LabelKind.Unicast && !Ethernet.IsGroup(host))
         {
-            if (Ethernet.Source(inner.Bytes) is not 0 and ulong source)
-                Edge.Hosts.Learn(source, far, pipeline.Now);
-            if ((destination & OuterAddress.WholeSite) != 0)
-                ports = Edge.AccessPorts;
-            else if (parsed.Header.Kind == LabelKind.Unicast && Ethernet.Destination(inner.Bytes) is var host && !Ethernet.IsGroup(host))
-                ports[0] = Converse(parsed.Header, (destination & OuterAddress.Pinned) != 0, peer, far, ports[0], host);
+            bool isPinned = (outerDestination & OuterAddress.Pinned) != 0;
+            NoteWayBack(parsed.Header, isPinned, peer, far, ports[0], now);
+            ports[0] = PresentPortOf(host, now) ?? ports[0];
         }
 
-        Send(inner, ports);
-        return DropReason.None;
+        return new Delivery(inner, ports);
     }
 
-    // Notes how a peer reached this port, and returns the port where the host is now: the peer may not know that it moved.
-    private int Converse(XsrHeader header, bool pinned, Peer peer, SitePort far, int port, ulong host)
+    // Answers take a pinned label back, for as long as the peer keeps using it.
+    private void NoteWayBack(XsrHeader header, bool isPinned, Peer peer, SitePort far, int port, long now)
     {
-        if (pinned)
-            Edge.Followed.Remember(port, far, peer, header, pipeline.Now + (1000L * Edge.Hosts.AgeSeconds), pipeline.Now);
+        if (isPinned)
+            edge.Followed.Remember(port, far, peer, header, expires: now + (1000L * edge.Hosts.AgeSeconds), now);
         else
-            Edge.Followed.Forget(port, far);
-        return Edge.Hosts.TryFind(host, pipeline.Now, out SitePort place) && place.Site == Edge.Site && pipeline.LaneOf(place.Port) is { IsAccess: true }
-            ? place.Port
-            : port;
+            edge.Followed.Forget(port, far);
+    }
+
+    // The peer may not know that the host has moved within this switch.
+    private int? PresentPortOf(ulong host, long now)
+    {
+        bool isHere = edge.Hosts.TryFind(host, now, out SitePort place) && place.Site == _routes.Site;
+        return isHere && _routes.IndexOf(place.Port) >= 0 ? place.Port : null;
     }
 
     // An IP packet leaves behind the outer Ethernet header. It is copied, since core ports may share the frame.
     private Frame Reframe(Frame frame, in ParsedFrame parsed, int end)
     {
-        Frame plain = pipeline.Built.Take(parsed.NetworkOffset + end - parsed.PayloadOffset);
-        frame.Bytes[..parsed.NetworkOffset].CopyTo(plain.Bytes);
-        BinaryPrimitives.WriteUInt16BigEndian(plain.Bytes[(parsed.NetworkOffset - 2)..], parsed.Next == NextProtocol.Ipv4 ? Ethernet.Ipv4 : Ethernet.Ipv6);
-        frame.Bytes[parsed.PayloadOffset..end].CopyTo(plain.Bytes[parsed.NetworkOffset..]);
-        return plain;
-    }
+        ReadOnlySpan<byte> ethernet = frame.Bytes[..parsed.NetworkOffset];
+        ReadOnlySpan<byte> packet = frame.Bytes[parsed.PayloadOffset..end];
+        ushort type = parsed.Next == NextProtocol.Ipv4 ? Ethernet.Ipv4 : Ethernet.Ipv6;
 
-    private void Send(Frame frame, ReadOnlySpan<int> ports)
-    {
-        foreach (int port in ports)
-            pipeline.LaneOf(port)!.Enqueue(frame);
+        Frame plain = arena.Take(ethernet.Length + packet.Length);
+        ethernet.CopyTo(plain.Bytes);
+        BinaryPrimitives.WriteUInt16BigEndian(plain.Bytes[(ethernet.Length - sizeof(ushort))..], type);
+        packet.CopyTo(plain.Bytes[ethernet.Length..]);
+        return plain;
     }
 }

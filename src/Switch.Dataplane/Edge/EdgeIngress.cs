@@ -1,153 +1,150 @@
-using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Routes;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Edge;
 
 /// <summary>
-/// The way in from a host: learn its address, pick a route, wrap the frame.
+/// The way in from a host: learn its address, and say where its frame is to go.
 /// A host's frame is never parsed as XSR, whatever it holds, so a host cannot steer.
 /// </summary>
-[SkipLocalsInit]
-internal sealed class EdgeIngress(Pipeline pipeline)
+internal sealed class EdgeIngress(EdgeState edge, PortTable ports)
 {
     /// <summary>What the IPv6 carrier's 16-bit length leaves beside the longest Hop-by-Hop header.</summary>
     public const int LongestInner = ushort.MaxValue - 264;
 
-    private EdgeRoutes Edge => pipeline.Snapshot.Edge!;
+    private readonly EdgeRoutes _routes = edge.Routes;
+    private readonly List<Copy> _copies = [];
 
-    public void Accept(Frame frame, Lane ingress)
+    /// <summary>Returns why the frame is dropped, if it is.</summary>
+    /// <param name="copies">Valid until the next call.</param>
+    public DropReason Admit(ReadOnlySpan<byte> frame, int ingress, long now, out ReadOnlySpan<Copy> copies)
     {
-        ReadOnlySpan<byte> bytes = frame.Bytes;
-        if (bytes.Length is < Ethernet.HeaderLength or > LongestInner)
+        _copies.Clear();
+        DropReason drop = Check(frame);
+        if (drop == DropReason.None)
         {
-            ingress.Counters.Drop(bytes.Length > LongestInner ? DropReason.TooBig : DropReason.Malformed);
-            return;
+            edge.Hosts.Learn(Ethernet.Source(frame), new SitePort(_routes.Site, ingress), now);
+            drop = Choose(frame, ingress, now);
         }
 
-        (ulong source, ulong destination) = (Ethernet.Source(bytes), Ethernet.Destination(bytes));
-        if (source == 0 || Ethernet.IsGroup(source))
-        {
-            ingress.Counters.Drop(DropReason.BadSource);
-            return;
-        }
+        copies = CollectionsMarshal.AsSpan(_copies);
+        return drop;
+    }
 
-        Edge.Hosts.Learn(source, new SitePort(Edge.Site, ingress.Id), pipeline.Now);
+    private static DropReason Check(ReadOnlySpan<byte> frame)
+    {
+        if (frame.Length < Ethernet.HeaderLength)
+            return DropReason.Malformed;
+        if (frame.Length > LongestInner)
+            return DropReason.TooBig;
+        ulong source = Ethernet.Source(frame);
+        return source == 0 || Ethernet.IsGroup(source) ? DropReason.BadSource : DropReason.None;
+    }
+
+    private DropReason Choose(ReadOnlySpan<byte> frame, int ingress, long now)
+    {
+        ulong destination = Ethernet.Destination(frame);
         if (Ethernet.IsGroup(destination))
-            Flood(frame, ingress, Edge.GroupOf(bytes));
-        else if (!Edge.Hosts.TryFind(destination, pipeline.Now, out SitePort place) || !TrySend(frame, ingress, place))
-            Flood(frame, ingress, group: null);
-    }
+            return Flood(frame, ingress, _routes.GroupOf(frame), now);
+        if (!edge.Hosts.TryFind(destination, now, out SitePort place) || !CanReach(place))
+            return Flood(frame, ingress, group: null, now);
 
-    private bool TrySend(Frame frame, Lane ingress, SitePort place)
-    {
-        if (place.Site == Edge.Site)
-        {
-            if (pipeline.LaneOf(place.Port) is not { IsAccess: true, IsUp: true } local)
-                return false;
-            if (local == ingress)
-                ingress.Counters.Drop(DropReason.SamePort);
-            else
-                local.Enqueue(frame);
-            return true;
-        }
-
-        if (Edge.PeerAt(place.Site) is not { } peer || peer.IndexOf(place.Port) is not (>= 0 and int to))
-            return false;
-
-        if (Edge.Chosen(ingress.Id, place, pipeline.Now, out bool pinned) is { } chosen && Edge.Monitor.Use(chosen, pipeline.Now))
-            Wrap(frame, ingress, OuterAddress.Of(place) | (pinned ? OuterAddress.Pinned : 0), LabelKind.Unicast, chosen.Route(0, 0, []));
+        if (place.Site != _routes.Site)
+            AddUnicast(frame, ingress, place, now);
+        else if (place.Port != ingress)
+            _copies.Add(Copy.Local(place.Port));
         else
-            SendToPeer(frame, ingress, peer, to, OuterAddress.Of(place));
-        return true;
+            return DropReason.SamePort;
+        return DropReason.None;
     }
 
-    private void SendToPeer(Frame frame, Lane ingress, Peer peer, int to, ulong destination)
-    {
-        EdgePath path = peer.Paths[0];
-        if (peer.Paths.Length > 1)
-        {
-            ulong hash = FlowHash.Of(frame.Bytes);
-            path = peer.Preferred(hash);
-            if (!Edge.Monitor.Use(path, pipeline.Now))
-            {
-                path = peer.Substitute(hash);
-                Edge.Monitor.Use(path, pipeline.Now);
-            }
-        }
+    private bool CanReach(SitePort place) =>
+        place.Site == _routes.Site
+            ? ports.Find(place.Port) is { IsAccess: true, IsUp: true }
+            : _routes.PeerAt(place.Site)?.IndexOf(place.Port) >= 0;
 
-        int from = Edge.AccessPorts.AsSpan().IndexOf(ingress.Id);
-        Wrap(frame, ingress, destination, LabelKind.Unicast, path.Route(from, to, stackalloc byte[XsrHeader.MaxRouteLength]));
-    }
-
-    private void Flood(Frame frame, Lane ingress, GroupConfig? group)
+    private void AddUnicast(ReadOnlySpan<byte> frame, int ingress, SitePort far, long now)
     {
-        IReadOnlyList<TreeConfig> trees = group?.Trees ?? Edge.Config.Flood;
-        if (trees.Count == 0 || !Edge.Monitor.UseTrees(pipeline.Now))
+        EdgePath? pinned = edge.PinnedPath(ingress, far, now, out bool isOwnPin);
+        if (pinned is null || !edge.Monitor.Use(pinned, now))
         {
-            if ((group is null ? CopyToSites(frame, ingress) : CopyToMembers(frame, ingress, group.Members)) == 0)
-                ingress.Counters.Drop(DropReason.NoOutput);
+            AddToPeer(frame, far, now);
             return;
         }
 
-        Span<byte> scratch = stackalloc byte[XsrHeader.MaxRouteLength];
+        ulong flags = isOwnPin ? OuterAddress.Pinned : 0;
+        _copies.Add(Copy.Along(pinned, to: 0, OuterAddress.Of(far) | flags));
+    }
+
+    private void AddToPeer(ReadOnlySpan<byte> frame, SitePort far, long now)
+    {
+        Peer peer = _routes.PeerAt(far.Site)!;
+        _copies.Add(Copy.Along(PathOfFlow(frame, peer, now), peer.IndexOf(far.Port), OuterAddress.Of(far)));
+    }
+
+    private EdgePath PathOfFlow(ReadOnlySpan<byte> frame, Peer peer, long now)
+    {
+        if (peer.Paths.Length == 1)
+            return peer.Paths[0];
+
+        ulong flow = FlowHash.Of(frame);
+        EdgePath preferred = peer.Preferred(flow);
+        if (edge.Monitor.Use(preferred, now))
+            return preferred;
+
+        EdgePath substitute = peer.Substitute(flow);
+        edge.Monitor.Use(substitute, now);
+        return substitute;
+    }
+
+    // With no tree, or a broken one, each site or member gets a copy of its own along a live path.
+    private DropReason Flood(ReadOnlySpan<byte> frame, int ingress, GroupConfig? group, long now)
+    {
+        IReadOnlyList<TreeConfig> trees = group?.Trees ?? _routes.Config.Flood;
+        if (trees.Count > 0 && edge.Monitor.UseTrees(now))
+            AddTrees(trees);
+        else if (group is null)
+            AddEverySite(frame, ingress, now);
+        else
+            AddMembers(frame, ingress, group.Members, now);
+        return _copies.Count == 0 ? DropReason.NoOutput : DropReason.None;
+    }
+
+    // These loops count, because an enumerator of a list's interface would be allocated.
+    private void AddTrees(IReadOnlyList<TreeConfig> trees)
+    {
         for (int i = 0; i < trees.Count; i++)
-        {
-            Span<byte> route = scratch[..trees[i].Route.Length];
-            trees[i].Route.CopyTo(route);
-            for (int differing = ingress.Id ^ Edge.AccessPorts[0], bit = 0; differing != 0; differing >>= 1, bit++)
-            {
-                if ((differing & 1) != 0)
-                    EdgePath.Xor(route, trees[i].Ingress![bit]);
-            }
-
-            Wrap(frame, ingress, OuterAddress.Tree, LabelKind.Tree, route);
-        }
+            _copies.Add(Copy.Down(trees[i]));
     }
 
-    // With no tree, or a broken one, each site gets a copy of its own along a live path.
-    private int CopyToSites(Frame frame, Lane ingress)
+    private void AddMembers(ReadOnlySpan<byte> frame, int ingress, IReadOnlyList<SitePort> members, long now)
     {
-        foreach (int port in Edge.AccessPorts)
-        {
-            if (port != ingress.Id)
-                pipeline.LaneOf(port)!.Enqueue(frame);
-        }
-
-        foreach (Peer peer in Edge.Peers)
-            SendToPeer(frame, ingress, peer, 0, OuterAddress.Of(new SitePort(peer.Config.Site, 0)) | OuterAddress.WholeSite);
-        return Edge.AccessPorts.Length - 1 + Edge.Peers.Length;
-    }
-
-    private int CopyToMembers(Frame frame, Lane ingress, IReadOnlyList<SitePort> members)
-    {
-        int copies = 0;
         for (int i = 0; i < members.Count; i++)
         {
-            if (members[i] == new SitePort(Edge.Site, ingress.Id))
-                continue;
-            if (Edge.PeerAt(members[i].Site) is { } peer)
-                SendToPeer(frame, ingress, peer, peer.IndexOf(members[i].Port), OuterAddress.Of(members[i]));
-            else
-                pipeline.LaneOf(members[i].Port)!.Enqueue(frame);
-            copies++;
+            SitePort member = members[i];
+            if (member.Site != _routes.Site)
+                AddToPeer(frame, member, now);
+            else if (member.Port != ingress)
+                _copies.Add(Copy.Local(member.Port));
         }
-
-        return copies;
     }
 
-    private void Wrap(Frame inner, Lane ingress, ulong destination, LabelKind kind, ReadOnlySpan<byte> route)
+    private void AddEverySite(ReadOnlySpan<byte> frame, int ingress, long now)
     {
-        // The edge pads a short frame itself and says by how much, so that no link's padding passes for payload.
-        int length = FrameBuilder.Overhead(Edge.Carrier, route.Length) + inner.Length;
-        int padding = Math.Max(0, Ethernet.MinimumLength - length);
-        Frame wrapped = pipeline.Built.Take(length + padding);
-        XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], kind, Edge.Epoch, NextProtocol.Ethernet, hops: 0, route);
-        ulong source = OuterAddress.Of(new SitePort(Edge.Site, ingress.Id));
-        FrameBuilder.Write(wrapped.Bytes, Edge.Carrier, pipeline.Snapshot.Forwarder.Carriers, OuterAddress.WithPadding(destination, padding), source, header, inner.Bytes);
-        wrapped.Bytes[length..].Clear();
-        pipeline.Forward(wrapped, ingress);
+        foreach (int port in _routes.AccessPorts)
+        {
+            if (port != ingress)
+                _copies.Add(Copy.Local(port));
+        }
+
+        foreach (Peer peer in _routes.Peers)
+        {
+            ulong destination = OuterAddress.Of(new SitePort(peer.Config.Site, 0)) | OuterAddress.WholeSite;
+            _copies.Add(Copy.Along(PathOfFlow(frame, peer, now), to: 0, destination));
+        }
     }
 }

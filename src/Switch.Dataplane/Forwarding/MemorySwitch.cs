@@ -1,7 +1,8 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
-using Switch.Dataplane.Offloads;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Segmentation;
 
 namespace Switch.Dataplane.Forwarding;
 
@@ -20,12 +21,12 @@ internal sealed class MemorySwitch
 
     public Pipeline Pipeline { get; }
 
-    public PortCounters Totals => PortCounters.Sum(Pipeline.Lanes.Select(lane => lane.Counters));
+    public PortCounters Totals => PortCounters.Sum(Pipeline.Ports.All.Select(port => port.Counters));
 
     /// <summary>Forwards a frame that arrived on a port of this switch. The sink must not call back into it.</summary>
     public void Receive(int port, ReadOnlySpan<byte> frame)
     {
-        Lane ingress = Pipeline.LaneOf(port)!;
+        Port ingress = Pipeline.Ports[port];
         if (frame.Length <= (ingress.IsAccess ? EdgeIngress.LongestInner : Frame.MaxLength))
             Pipeline.Process([_input.Copy(frame)], ingress);
         else if (TryTakeAsMerged(port, frame, out Frame merged))
@@ -35,7 +36,7 @@ internal sealed class MemorySwitch
     }
 
     /// <summary>Counts something that arrived on a port, and cannot be forwarded as a frame.</summary>
-    public void Refuse(int port, DropReason reason) => Pipeline.LaneOf(port)!.Counters.Refuse(reason);
+    public void Refuse(int port, DropReason reason) => Pipeline.Ports[port].Counters.Refuse(reason);
 
     // These ports have no MTU, so a frame is cut only if no link could carry it whole.
     private bool TryTakeAsMerged(int port, ReadOnlySpan<byte> bytes, out Frame merged)
@@ -46,11 +47,11 @@ internal sealed class MemorySwitch
 
         int mtu = Pipeline.Snapshot.Config.Ports.First(config => config.Id == port).Mtu ?? DefaultMtu;
         Frame copy = _input.Copy(bytes);
-        merged = new Frame(copy.Address, copy.Length, OffloadInference.Infer(copy.Bytes, mtu));
-        return merged.Offload.SegmentSize > 0;
+        merged = new Frame(copy.Address, copy.Length, CardWorkInference.Infer(copy.Bytes, mtu));
+        return merged.CardWork.SegmentSize > 0;
     }
 
-    private sealed class SinkPort(int id, FrameSink sink) : IPort
+    private sealed class SinkPort(int id, FrameSink sink) : IChannel
     {
         public int Receive(Span<Frame> frames, PortCounters counters) => 0;
 

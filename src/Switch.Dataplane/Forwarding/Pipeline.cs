@@ -1,233 +1,255 @@
-using System.Numerics;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
-using System.Text;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
-using Switch.Dataplane.Offloads;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Probing;
+using Switch.Dataplane.Protection;
+using Switch.Dataplane.Segmentation;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Forwarding;
 
 /// <summary>
-/// A frame's way through one switch, on one thread: port, parse, filter, verdict, port.
-/// The daemon, replay and <c>explain</c> all run this. Time is in milliseconds, and comes from the caller.
+/// A frame's way through one switch, on one thread. The daemon, replay and <c>explain</c> all run this.
+/// <list type="number">
+/// <item><see cref="Shortcut"/> takes the commonest frames from core port to core port.</item>
+/// <item><see cref="SoftwareCard"/> finishes checksums, and cuts merged frames.</item>
+/// <item><see cref="EdgeIngress"/> says where a host's frame goes, and <see cref="Wrapper"/> gives it a label.</item>
+/// <item><see cref="Forwarder"/> reads the label, and gives a verdict.</item>
+/// <item><see cref="ProbeEndpoint"/> takes probes that end here, and <see cref="EdgeEgress"/> unwraps for hosts.</item>
+/// <item>Each <see cref="Port"/> sends what has been queued for it.</item>
+/// </list>
+/// A stage only says what became of a frame. Moving it on, and counting it, is done here.
 /// </summary>
+[SkipLocalsInit]
 internal sealed class Pipeline
 {
-    public const int BatchSize = 64;
+    private readonly Frame[] _batch = new Frame[Batch.Size];
+    private readonly int[] _egressIds = new int[SwitchConfig.MaxPortId + 1];
+    private readonly List<DueProbe> _dueProbes = [];
+    private readonly AnswerLimit _answerLimit = new();
 
-    private readonly Frame[] _batch = new Frame[BatchSize];
-    private readonly int[] _ports = new int[SwitchConfig.MaxPortId + 1];
+    // Segments have an arena of their own, so that wrapping one can never overwrite it.
     private readonly FrameArena _segments;
-    private readonly EdgeIngress _edgeIngress;
-    private readonly EdgeEgress _edgeEgress;
-    private Lane?[] _lanes = [];
-    private Lane?[] _coreLanes = [];
-    private ulong[] _waiting = [];
+    private readonly FrameArena _built;
+    private Stages _stages;
 
+    /// <param name="bind">Gives what stands behind each port id of the snapshot.</param>
     public Pipeline(Snapshot snapshot, Func<int, PortBinding> bind)
     {
-        _segments = new FrameArena(Flush);
-        Built = new FrameArena(Flush);
-        _edgeIngress = new EdgeIngress(this);
-        _edgeEgress = new EdgeEgress(this);
-        Probes = new ProbeEndpoint(this);
-        Snapshot = snapshot;
+        _segments = new FrameArena(beforeReuse: Flush);
+        _built = new FrameArena(beforeReuse: Flush);
         Configure(snapshot, bind);
     }
 
     public Snapshot Snapshot { get; private set; }
 
-    public Lane[] Lanes { get; private set; } = [];
+    public PortTable Ports { get; private set; }
 
-    public ProbeEndpoint Probes { get; }
-
+    /// <summary>The time in milliseconds, which the caller keeps up to date.</summary>
     public long Now { get; set; }
 
     /// <summary>When <see cref="Tick"/> next has work, or <see cref="long.MaxValue"/>.</summary>
     public long NextTick => Snapshot.Edge?.Monitor.NextDue ?? long.MaxValue;
 
-    /// <summary>
-    /// Memory for wrapped frames and probes. Segments have an arena of their own,
-    /// so that wrapping one can never overwrite it.
-    /// </summary>
-    public FrameArena Built { get; }
+    /// <summary>Is given the answers to operators' probes.</summary>
+    public ProbeListener? OperatorListener { get; set; }
 
-    public Lane? LaneOf(int id) => (uint)id < (uint)_lanes.Length ? _lanes[id] : null;
-
-    /// <param name="bind">Gives the port for each id in the snapshot.</param>
+    /// <summary>Moves to another snapshot, or another state of the ports, between two batches.</summary>
+    [MemberNotNull(nameof(Snapshot), nameof(Ports), nameof(_stages))]
     public void Configure(Snapshot snapshot, Func<int, PortBinding> bind)
     {
         Snapshot = snapshot;
-        int ids = snapshot.Config.Ports.Max(port => port.Id) + 1;
-        _waiting = new ulong[(ids + 63) / 64];
-        Lanes = [.. snapshot.Config.Ports.Select(port => new Lane(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting))];
-        _lanes = new Lane?[ids];
-        foreach (Lane lane in Lanes)
-            _lanes[lane.Id] = lane;
-        _coreLanes = [.. _lanes.Select(lane => lane is { IsAccess: false } ? lane : null)];
-        Probes.Name = Encoding.UTF8.GetBytes(snapshot.Config.Name);
-        snapshot.Edge?.Monitor.NotePorts(snapshot.Edge.Paths, id => LaneOf(id) is { IsUp: true }, Now);
+        Ports = new PortTable(snapshot.Config.Ports, bind);
+        _stages = new Stages(snapshot, Ports, _built, _answerLimit, TakeAnswer);
+        if (snapshot.Edge is { } edge)
+            edge.Monitor.NotePorts(edge.Routes.Paths, id => Ports.Find(id) is { IsUp: true }, Now);
     }
 
     /// <summary>Forwards one batch from a port, and returns its size.</summary>
-    public int Poll(Lane ingress)
+    public int Poll(Port ingress)
     {
-        IPort port = ingress.Binding.Port!;
-        int count = port.Receive(_batch, ingress.Counters);
+        IChannel channel = ingress.Binding.Channel!;
+        int count = channel.Receive(_batch, ingress.Counters);
         if (count > 0)
         {
             Process(_batch.AsSpan(0, count), ingress);
-            port.Release();
+            channel.Release();
         }
 
         return count;
     }
 
-    /// <summary>Forwards up to a batch of frames that arrived on one port. It has finished with them when it returns.</summary>
-    [SkipLocalsInit]
-    public void Process(ReadOnlySpan<Frame> frames, Lane ingress)
+    /// <summary>Forwards up to a batch of frames from one port. It has finished with them when it returns.</summary>
+    public void Process(ReadOnlySpan<Frame> frames, Port ingress)
     {
-        // Two passes: the first has no calls and no stores that depend on a label, so the processor overlaps many frames.
-        Span<int> xors = (stackalloc int[BatchSize])[..frames.Length];
-        ingress.Counters.ReceivedBytes += Classify(frames, Snapshot.ShortRoutes, xors);
-        ingress.Counters.Received += frames.Length;
-        Lane?[] shortcuts = ingress.IsAccess ? [] : _coreLanes;
-        for (int i = 0; (i = TakeShortcuts(frames, xors, shortcuts, ingress.Id, i)) < frames.Length; i++)
-            Accept(frames[i], ingress);
+        if (ingress.IsAccess)
+            ProcessFromHosts(frames, ingress);
+        else
+            ProcessFromCore(frames, ingress);
         Flush();
     }
 
-    /// <summary>Sends the probes that are due.</summary>
+    /// <summary>Sends the path monitor's probes that are due.</summary>
     public void Tick()
     {
         if (Now < NextTick)
             return;
-        Snapshot.Edge!.Monitor.Tick(Now, Probes);
+
+        EdgeState edge = Snapshot.Edge!;
+        _dueProbes.Clear();
+        edge.Monitor.Tick(Now, _dueProbes);
+        Span<byte> scratch = stackalloc byte[XsrHeader.MaxRouteLength];
+        foreach (DueProbe due in _dueProbes)
+            Send(new ProbeRequest(due.Path.ProbePort, edge.Routes.Epoch, due.Path.FirstRoute(scratch), due.Token));
         Flush();
     }
 
-    /// <summary>Decides on an XSR frame and queues its copies. Returns why it was dropped, if it was.</summary>
-    public DropReason Forward(Frame frame, Lane ingress)
-    {
-        Verdict verdict = Snapshot.Forwarder.Decide(frame.Bytes, ingress.Id, _ports, out ParsedFrame parsed);
-        DropReason drop = verdict.Drop;
-        bool probe = parsed.Next == NextProtocol.Probe && parsed.Header.Kind == LabelKind.Unicast;
-        if (probe && drop == DropReason.HopLimit)
-            drop = Probes.Expire(frame, parsed, ingress, _ports);
-        else if (probe && drop == DropReason.None && _lanes[_ports[0]]!.IsAccess)
-            drop = Probes.Arrive(frame, parsed, ingress, _ports[0]);
-        else if (drop == DropReason.None)
-            drop = Fan(frame, parsed, _ports.AsSpan(0, verdict.Count));
+    /// <summary>Queues a probe until the next <see cref="Flush"/>.</summary>
+    /// <returns>Why the decision dropped it, if it did. A port that refuses it only counts that.</returns>
+    public DropReason Send(scoped in ProbeRequest request) =>
+        Forward(request.Build(Snapshot.Edge!.Routes, _built), Ports[request.Port]);
 
+    public void Flush() => Ports.Flush();
+
+    private static DropReason Count(DropReason drop, Port ingress)
+    {
         if (drop != DropReason.None)
             ingress.Counters.Drop(drop);
         return drop;
     }
 
-    public void Flush()
+    private void ProcessFromHosts(ReadOnlySpan<Frame> frames, Port ingress)
     {
-        for (int word = 0; word < _waiting.Length; word++)
+        ingress.Counters.Received += frames.Length;
+        foreach (ref readonly Frame frame in frames)
         {
-            for (ulong ids = _waiting[word]; ids != 0; ids &= ids - 1)
-                _lanes[(64 * word) + BitOperations.TrailingZeroCount(ids)]!.Flush();
-            _waiting[word] = 0;
+            ingress.Counters.ReceivedBytes += frame.Length;
+            Accept(frame, ingress);
         }
     }
 
-    // Returns the frames' bytes.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static long Classify(ReadOnlySpan<Frame> frames, ShortRoutes shortRoutes, Span<int> xors)
+    private void ProcessFromCore(ReadOnlySpan<Frame> frames, Port ingress)
     {
-        long bytes = 0;
-        xors = xors[..frames.Length];
-        for (int i = 0; i < frames.Length; i++)
+        Shortcut shortcut = _stages.Shortcut;
+        Span<int> xors = stackalloc int[Batch.Size];
+        ingress.Counters.Received += frames.Length;
+        ingress.Counters.ReceivedBytes += shortcut.Classify(frames, xors);
+
+        int next = shortcut.Take(frames, xors, ingress.Id, 0);
+        while (next < frames.Length)
         {
-            ref readonly Frame frame = ref frames[i];
-            bytes += frame.Length;
-            xors[i] = frame.Offload.IsPending ? 0 : shortRoutes.XorOf(frame.Bytes);
+            Accept(frames[next], ingress);
+            next = shortcut.Take(frames, xors, ingress.Id, next + 1);
         }
-
-        return bytes;
     }
 
-    // Queues frames from the given one on, and returns the first that needs the whole way.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int TakeShortcuts(ReadOnlySpan<Frame> frames, ReadOnlySpan<int> xors, Lane?[] lanes, int ingress, int next)
+    // Takes a frame as it arrived.
+    private void Accept(in Frame frame, Port ingress)
     {
-        xors = xors[..frames.Length];
-        for (; (uint)next < (uint)frames.Length; next++)
-        {
-            int egress = ingress ^ xors[next];
-            if (egress == ingress || (uint)egress >= (uint)lanes.Length || lanes[egress] is not { } lane || !lane.TryEnqueue(frames[next]))
-                break;
-        }
-
-        return next;
-    }
-
-    private static void DropMerged(Lane ingress, DropReason reason, MergeObstacles obstacle)
-    {
-        ingress.Counters.Drop(reason);
-        ingress.Counters.MergeObstacles |= obstacle;
-    }
-
-    private void Accept(in Frame frame, Lane ingress)
-    {
-        OffloadRequest offload = OffloadInference.RequestOf(frame, ingress.Binding);
-        if (offload.SegmentSize > 0)
-            RouteSegments(frame, offload, ingress);
-        else if (offload.IsUnlocated)
-            DropMerged(ingress, DropReason.TooBig, MergeObstacles.NoSegmentSize);
-        else if (frame.Length > Frame.MaxLength)
-            DropMerged(ingress, DropReason.TooBig, MergeObstacles.UnknownHeaders);
-        else if (offload.IsPending && !Checksum.TryFinish(frame.Bytes, offload))
-            ingress.Counters.Drop(DropReason.BadOffload);
+        if (SoftwareCard.HasWork(frame, ingress.Binding, out CardWork work))
+            FinishAndRoute(frame, work, ingress);
         else
             Route(frame, ingress);
     }
 
-    private void RouteSegments(in Frame frame, OffloadRequest offload, Lane ingress)
+    private void FinishAndRoute(in Frame frame, CardWork work, Port ingress)
     {
-        if (!Segmenter.TryStart(frame.Bytes, offload, out Segmenter segmenter))
-        {
-            DropMerged(ingress, DropReason.BadOffload, MergeObstacles.UnknownHeaders);
+        DropReason drop = SoftwareCard.Start(frame, work, ingress.Counters, out Segmenter segments);
+        if (Count(drop, ingress) != DropReason.None)
             return;
-        }
 
-        while (segmenter.NextLength is > 0 and int length)
+        bool staysWhole = segments.NextLength == 0;
+        if (staysWhole)
+            Route(frame, ingress);
+        while (segments.NextLength > 0)
         {
-            Frame segment = _segments.Take(length);
-            segmenter.WriteNext(segment.Bytes);
+            Frame segment = _segments.Take(segments.NextLength);
+            segments.WriteNext(segment.Bytes);
             Route(segment, ingress);
         }
     }
 
-    private void Route(Frame frame, Lane ingress)
+    // Takes a frame as it would be on a wire.
+    private void Route(Frame frame, Port ingress)
     {
         if (ingress.IsAccess)
-            _edgeIngress.Accept(frame, ingress);
+            Admit(frame, ingress);
         else
             Forward(frame, ingress);
     }
 
-    private DropReason Fan(Frame frame, in ParsedFrame parsed, Span<int> ports)
+    // Takes a host's frame.
+    private void Admit(Frame frame, Port ingress)
     {
+        DropReason drop = _stages.Ingress.Admit(frame.Bytes, ingress.Id, Now, out ReadOnlySpan<Copy> copies);
+        Count(drop, ingress);
+        foreach (ref readonly Copy copy in copies)
+        {
+            if (copy.IsLocal)
+                Ports[copy.Port].Enqueue(frame);
+            else
+                Forward(_stages.Wrapper.Wrap(frame.Bytes, ingress.Id, copy), ingress);
+        }
+    }
+
+    // Takes an XSR frame, and returns why it was dropped, if it was.
+    private DropReason Forward(Frame frame, Port ingress)
+    {
+        Verdict verdict = _stages.Forwarder.Decide(frame.Bytes, ingress.Id, _egressIds, out ParsedFrame parsed);
+        bool isProbe = parsed.Next == NextProtocol.Probe && parsed.Header.Kind == LabelKind.Unicast;
+        if (isProbe && verdict.Drop == DropReason.HopLimit)
+            return Conclude(_stages.Probes.Expire(frame, parsed, ingress, Now), ingress);
+        if (verdict.Drop != DropReason.None)
+            return Count(verdict.Drop, ingress);
+        if (isProbe && Ports[_egressIds[0]].IsAccess)
+            return Conclude(_stages.Probes.Arrive(frame, parsed, ingress, _egressIds[0], Now), ingress);
+
         if (parsed.Header.Hops != 0)
             frame.Bytes[parsed.HeaderOffset + XsrHeader.HopsOffset]--;
+        Span<int> accessIds = QueueOnCorePorts(frame, _egressIds.AsSpan(0, verdict.Count));
+        return accessIds.IsEmpty ? DropReason.None : Count(Deliver(frame, parsed, accessIds), ingress);
+    }
 
-        int access = 0;
-        foreach (int port in ports)
+    // Returns the ids that are left, which are those of access ports.
+    private Span<int> QueueOnCorePorts(Frame frame, Span<int> ids)
+    {
+        PortTable ports = Ports;
+        int left = 0;
+        foreach (int id in ids)
         {
-            Lane lane = _lanes[port]!;
-            if (lane.IsAccess)
-                ports[access++] = port;
+            Port port = ports[id];
+            if (port.IsAccess)
+                ids[left++] = id;
             else
-                lane.Enqueue(frame);
+                port.Enqueue(frame);
         }
 
-        return access == 0 ? DropReason.None : _edgeEgress.Deliver(frame, parsed, ports[..access]);
+        return ids[..left];
+    }
+
+    private DropReason Deliver(Frame frame, in ParsedFrame parsed, Span<int> accessIds)
+    {
+        Delivery delivery = _stages.Egress.Unwrap(frame, parsed, accessIds, Now);
+        foreach (int id in delivery.Ports)
+            Ports[id].Enqueue(delivery.Frame);
+        return delivery.Drop;
+    }
+
+    private static DropReason Conclude(ProbeEnd end, Port ingress)
+    {
+        if (end.Drop == DropReason.None)
+            ingress.Counters.Probes++;
+        if (end.Answer is { } answer)
+            ingress.Enqueue(answer);
+        return Count(end.Drop, ingress);
+    }
+
+    private bool TakeAnswer(in Probe answer)
+    {
+        bool isOperators = (answer.Token & ProbeRequest.OperatorToken) != 0;
+        return isOperators ? OperatorListener?.Invoke(answer) == true : Snapshot.Edge!.Monitor.Answered(answer.Token, Now);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class Snapshot
     {
         Forwarder = new Forwarder(config);
         ShortRoutes = new ShortRoutes(Forwarder);
-        Edge = config.AccessPorts().Length > 0 ? new EdgeRoutes(Forwarder, previous?.Edge) : null;
+        Edge = config.AccessPorts().Length > 0 ? new EdgeState(Forwarder, previous?.Edge) : null;
     }
 
     public SwitchConfig Config => Forwarder.Config;
@@ -22,5 +22,5 @@ internal sealed class Snapshot
     public ShortRoutes ShortRoutes { get; }
 
     /// <summary>Null on a switch with no access port.</summary>
-    public EdgeRoutes? Edge { get; }
+    public EdgeState? Edge { get; }
 }

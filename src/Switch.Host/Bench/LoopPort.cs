@@ -1,10 +1,10 @@
 using System.Runtime.InteropServices;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 
 namespace Switch.Host.Bench;
 
 /// <summary>An in-memory port that receives the same frames over and over, and counts what it is given to send.</summary>
-internal sealed class LoopPort : IPort
+internal sealed class LoopPort : IChannel
 {
     private readonly byte[] _memory;
     private readonly Frame[] _frames;

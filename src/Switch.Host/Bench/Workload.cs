@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Wire;
 
 namespace Switch.Host.Bench;
@@ -33,23 +34,23 @@ internal sealed record Workload(string Name, string Description, int Ports, Labe
         });
         (List<byte[]> frames, long[] copiesByPort) = MakeFrames(snapshot.Forwarder);
         var pipeline = new Pipeline(snapshot, id => new PortBinding(new LoopPort(id == 0 ? frames : []), new PortCounters()));
-        Lane ingress = pipeline.Lanes[0];
+        Port ingress = pipeline.Ports.All[0];
 
         // The first quarter warms the caches and, where there is one, the JIT.
         Run(pipeline, ingress, duration / 4);
         double rate = Run(pipeline, ingress, duration);
         long rounds = ingress.Counters.Received / DistinctFrames;
-        return pipeline.Lanes.All(lane => lane.Counters.Sent == rounds * copiesByPort[lane.Id])
+        return pipeline.Ports.All.All(port => port.Counters.Sent == rounds * copiesByPort[port.Id])
             ? (rate, rate * copiesByPort.Sum() / DistinctFrames)
             : throw new InvalidOperationException($"The pipeline and the decision disagree on {Name}.");
     }
 
-    private static double Run(Pipeline pipeline, Lane ingress, TimeSpan duration)
+    private static double Run(Pipeline pipeline, Port ingress, TimeSpan duration)
     {
         long start = Stopwatch.GetTimestamp(), frames = 0;
         do
         {
-            for (int i = 0; i < DistinctFrames / Pipeline.BatchSize; i++)
+            for (int i = 0; i < DistinctFrames / Batch.Size; i++)
                 frames += pipeline.Poll(ingress);
         }
         while (Stopwatch.GetElapsedTime(start) < duration);

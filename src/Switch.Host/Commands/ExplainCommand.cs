@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
-using Switch.Host.Commands.Control;
+using Switch.Host.Commands.Planning;
 using Switch.Host.Commands.Replay;
 using Ethernet = Switch.Wire.Ethernet;
 

@@ -3,6 +3,7 @@ using Spectre.Console;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Host.Commands.Replay;
 
@@ -106,8 +107,8 @@ internal static class ReplayCommand
     {
         PortCounters totals = target.Totals;
         text.WriteLine($"received {totals.Received}, sent {totals.Sent}, dropped {totals.Drops.Sum(drop => drop.Count)}");
-        foreach (Lane lane in target.Pipeline.Lanes.Where(lane => lane.Counters.Sent > 0).OrderBy(lane => lane.Id))
-            text.WriteLine($"{lane.Counters.Sent,10}  {files.PathOf(lane.Id)}");
+        foreach (Port port in target.Pipeline.Ports.All.Where(port => port.Counters.Sent > 0).OrderBy(port => port.Id))
+            text.WriteLine($"{port.Counters.Sent,10}  {files.PathOf(port.Id)}");
         foreach ((DropReason reason, long count) in totals.Drops)
             text.WriteLine($"{count,10}  dropped: {Keyword.Of(reason)}");
     }

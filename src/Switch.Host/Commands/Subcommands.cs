@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Switch.Host.Commands.Control;
 using Switch.Host.Commands.Operating;
+using Switch.Host.Commands.Planning;
 
 namespace Switch.Host.Commands;
 

@@ -2,6 +2,7 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Routes;
 using Switch.Ports.Live;
 using Switch.Wire;
 
@@ -17,13 +18,13 @@ internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
         if (snapshot.Edge is not { } edge)
             throw new InvalidInputException($"{config.Name} has no access port; probe from a switch with hosts");
 
-        int port = request.From is null ? edge.AccessPorts[0] : FindAccessPort(config, request.From);
+        int port = request.From is null ? edge.Routes.AccessPorts[0] : FindAccessPort(config, request.From);
         if (request.Label is { } label)
             return FromLabel(port, label);
 
         string name = request.To!;
         Peer peer = FindPeer(config, edge, name);
-        return new ProbeTarget(port, edge.Epoch, ChooseRoute(edge, port, peer, name, request.Path));
+        return new ProbeTarget(port, edge.Routes.Epoch, ChooseRoute(edge, port, peer, name, request.Path));
     }
 
     private static PortConfig[] AccessPortsOf(SwitchConfig config) =>
@@ -50,34 +51,34 @@ internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
         return new ProbeTarget(port, header.Epoch, header.Route.ToArray());
     }
 
-    private static Peer FindPeer(SwitchConfig config, EdgeRoutes edge, string name)
+    private static Peer FindPeer(SwitchConfig config, EdgeState edge, string name)
     {
         string quoted = ErrorList.Quote(name);
         bool isLocal = name == config.Name || AccessPortsOf(config).Any(port => port.Peer == name);
         if (isLocal)
             throw new InvalidInputException($"{quoted} is on {config.Name} itself, so there is no path to probe");
 
-        Peer? found = edge.Peers.FirstOrDefault(peer => HostsOf(peer).Contains(name));
-        found ??= edge.Peers.FirstOrDefault(peer => peer.Config.Name == name);
+        Peer? found = edge.Routes.Peers.FirstOrDefault(peer => HostsOf(peer).Contains(name));
+        found ??= edge.Routes.Peers.FirstOrDefault(peer => peer.Config.Name == name);
         if (found is not null)
             return found;
 
-        IEnumerable<string> known = edge.Peers.SelectMany(peer => HostsOf(peer).Append(peer.Config.Name ?? ""));
+        IEnumerable<string> known = edge.Routes.Peers.SelectMany(peer => HostsOf(peer).Append(peer.Config.Name ?? ""));
         throw new InvalidInputException($"{config.Name} has no route to {quoted}{Spelling.Suggest(name, known)}");
     }
 
     private static List<string> HostsOf(Peer peer) => [.. peer.Config.Hosts ?? []];
 
-    private static byte[] ChooseRoute(EdgeRoutes edge, int port, Peer peer, string name, int? pathIndex)
+    private static byte[] ChooseRoute(EdgeState edge, int port, Peer peer, string name, int? pathIndex)
     {
         // The name of a switch stands for its first host.
         int to = Math.Max(0, HostsOf(peer).IndexOf(name));
         var far = new SitePort(peer.Config.Site, peer.Config.Ports[to]);
-        if (pathIndex is null && edge.Chosen(port, far, Worker.Now, out _) is { Health.IsDead: false } pinned)
-            return pinned.Route(0, 0, []).ToArray();
+        if (pathIndex is null && edge.PinnedPath(port, far, Clock.Now, out _) is { Health.IsDead: false } pinned)
+            return pinned.FirstRoute([]).ToArray();
 
         EdgePath path = pathIndex is { } index ? PathAt(peer, index, name) : peer.Substitute(0);
-        int from = Array.IndexOf(edge.AccessPorts, port);
+        int from = Array.IndexOf(edge.Routes.AccessPorts, port);
         return path.Route(from, to, new byte[XsrHeader.MaxRouteLength]).ToArray();
     }
 

@@ -2,8 +2,9 @@ using System.Text.Json;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Filters;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Routes;
 using Switch.Host.Daemon;
 using Switch.Ports.Live;
 using Switch.Wire;
@@ -20,7 +21,7 @@ internal static class StatusReport
         {
             json.WriteString("name", snapshot.Config.Name);
             json.WriteNumber("pid", Environment.ProcessId);
-            json.WriteNumber("uptimeSeconds", (Worker.Now - service.StartedAt) / 1000);
+            json.WriteNumber("uptimeSeconds", (Clock.Now - service.StartedAt) / 1000);
             json.WriteString("kernel", FilterKernel.Name);
             json.WriteNumber("workers", snapshot.Config.Workers ?? 1);
             json.WriteNumber("workerAllocatedBytes", service.Switch.WorkerAllocations());
@@ -67,10 +68,10 @@ internal static class StatusReport
         WriteCounters(json, slot.Total);
         json.WriteList("receivedByWorker", slot.WorkerCounters, counters => json.WriteNumberValue(counters.Received));
         json.WriteStartObject("rates");
-        json.WriteNumber("receivedFrames", Math.Round(slot.Rates.ReceivedFrames));
-        json.WriteNumber("receivedBits", Math.Round(slot.Rates.ReceivedBits));
-        json.WriteNumber("sentFrames", Math.Round(slot.Rates.SentFrames));
-        json.WriteNumber("sentBits", Math.Round(slot.Rates.SentBits));
+        json.WriteNumber("receivedFrames", Math.Round(slot.Meter.Rates.ReceivedFrames));
+        json.WriteNumber("receivedBits", Math.Round(slot.Meter.Rates.ReceivedBits));
+        json.WriteNumber("sentFrames", Math.Round(slot.Meter.Rates.SentFrames));
+        json.WriteNumber("sentBits", Math.Round(slot.Meter.Rates.SentBits));
         json.WriteEndObject();
     }
 
@@ -84,28 +85,28 @@ internal static class StatusReport
         counters.WriteDrops(json);
     }
 
-    private static void WriteEdge(Utf8JsonWriter json, EdgeRoutes edge, SwitchConfig config)
+    private static void WriteEdge(Utf8JsonWriter json, EdgeState edge, SwitchConfig config)
     {
-        json.WriteNumber("site", edge.Site);
-        json.WriteKeyword<Carrier>("carrier", edge.Carrier);
-        json.WriteNumber("epoch", edge.Epoch);
+        json.WriteNumber("site", edge.Routes.Site);
+        json.WriteKeyword<Carrier>("carrier", edge.Routes.Carrier);
+        json.WriteNumber("epoch", edge.Routes.Epoch);
         json.WriteNumber("failovers", edge.Monitor.Failovers);
         json.WriteNumber("recoveries", edge.Monitor.Recoveries);
-        json.WriteObjects("routes", edge.Peers, peer =>
+        json.WriteObjects("routes", edge.Routes.Peers, peer =>
         {
             json.WriteNumber("site", peer.Config.Site);
             json.WriteOptional("switch", peer.Config.Name);
             json.WriteList("hosts", peer.Config.Hosts, json.WriteStringValue);
             json.WriteObjects("paths", peer.Paths, path => WritePath(json, path));
         });
-        json.WriteObjects("pins", edge.Config.Pins, pin =>
+        json.WriteObjects("pins", edge.Routes.Config.Pins, pin =>
         {
             json.WriteNumber("from", pin.Port);
             WritePlace(json, pin.To, edge, config);
-            WritePath(json, edge.Pin(pin.Port, pin.To)!);
+            WritePath(json, edge.Routes.Pin(pin.Port, pin.To)!);
         });
 
-        long now = Worker.Now;
+        long now = Clock.Now;
         json.WriteNumber("hostCount", edge.Hosts.Entries(now).Count());
         json.WriteObjects("hosts", edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => host.Address), host =>
         {
@@ -115,17 +116,17 @@ internal static class StatusReport
         });
     }
 
-    private static void WritePlace(Utf8JsonWriter json, SitePort place, EdgeRoutes edge, SwitchConfig config)
+    private static void WritePlace(Utf8JsonWriter json, SitePort place, EdgeState edge, SwitchConfig config)
     {
         json.WriteNumber("site", place.Site);
-        json.WriteOptional("switch", place.Site == edge.Site ? config.Name : edge.PeerAt(place.Site)?.Config.Name);
+        json.WriteOptional("switch", place.Site == edge.Routes.Site ? config.Name : edge.Routes.PeerAt(place.Site)?.Config.Name);
         json.WriteNumber("port", place.Port);
     }
 
     private static void WritePath(Utf8JsonWriter json, EdgePath path)
     {
         json.WriteOptional("out", path.FirstPort < 0 ? null : path.FirstPort);
-        json.WriteNumber("routeBytes", path.Route(0, 0, stackalloc byte[XsrHeader.MaxRouteLength]).Length);
+        json.WriteNumber("routeBytes", path.FirstRoute(stackalloc byte[XsrHeader.MaxRouteLength]).Length);
         json.WriteNumber("weight", path.Weight);
         json.WriteBoolean("alive", !path.Health.IsDead);
     }

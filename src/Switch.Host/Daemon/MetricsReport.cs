@@ -1,6 +1,7 @@
 using Prometheus;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Ports.Live;
 
@@ -32,8 +33,8 @@ internal static class MetricsReport
         metrics.CreateCounter("xsr_reloads_total", "Reloads that were accepted.").IncTo(reloads);
         if (snapshot.Edge is { } edge)
         {
-            metrics.CreateGauge("xsr_hosts", "Addresses that the edge has learnt.").Set(edge.Hosts.Entries(Worker.Now).Count());
-            metrics.CreateGauge("xsr_dead_paths", "Paths to peers that flows have left.").Set(edge.Peers.Sum(peer => peer.Paths.Count(path => path.Health.IsDead)));
+            metrics.CreateGauge("xsr_hosts", "Addresses that the edge has learnt.").Set(edge.Hosts.Entries(Clock.Now).Count());
+            metrics.CreateGauge("xsr_dead_paths", "Paths to peers that flows have left.").Set(edge.Routes.Peers.Sum(peer => peer.Paths.Count(path => path.Health.IsDead)));
             metrics.CreateCounter("xsr_failovers_total", "Times that a path was declared dead.").IncTo(edge.Monitor.Failovers);
         }
 

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Host.Commands;
 using Switch.Ports.Live;
@@ -19,7 +19,7 @@ internal sealed class SwitchService(DaemonOptions options, ILogger log) : IHoste
 
     public DaemonOptions Options => options;
 
-    public long StartedAt { get; } = Worker.Now;
+    public long StartedAt { get; } = Clock.Now;
 
     public int Reloads { get; private set; }
 

@@ -1,5 +1,6 @@
 using Switch.Control;
 using Switch.Control.Compiling;
+using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 
 namespace Switch.Host.Demo;
@@ -11,19 +12,19 @@ internal static class ClosDemo
     {
         var controller = new Controller(TopologyGenerator.Clos(spines: 2, leaves: 2, ports: 4));
         Compilation compilation = controller.Compile();
-        Fabric fabric = controller.Network.Fabric;
-        (Attachment from, Attachment to) = (fabric.Hosts[0], fabric.Hosts[^1]);
+        SwitchGraph graph = controller.Network.Graph;
+        (Attachment from, Attachment to) = (graph.Hosts[0], graph.Hosts[^1]);
         output.WriteLine("\n4. Ordinary hosts on a Clos of two spines and two leaves. The leaves wrap and unwrap; the hosts know nothing of XSR.");
-        testbed.Wire(fabric, compilation.CoreMtu);
+        testbed.Wire(graph, compilation.CoreMtu);
         cancellation.ThrowIfCancellationRequested();
         testbed.StartSwitches(compilation.Switches.Select(compiled => compiled.Config));
 
-        string leaf = fabric.Switches[from.Switch];
+        string leaf = graph.Switches[from.Switch];
         output.WriteLine($"\n   $ xsr trace {leaf} {to.Host}");
         Show(testbed[leaf].Run([.. ChildProcess.Self, "trace", testbed.SocketOf(leaf), to.Host]));
         cancellation.ThrowIfCancellationRequested();
 
-        string[] ping = ["ping", "-c", "3", "-i", "0.2", "-w", "10", Testbed.AddressOf(fabric.Hosts.Count - 1)];
+        string[] ping = ["ping", "-c", "3", "-i", "0.2", "-w", "10", Testbed.AddressOf(graph.Hosts.Count - 1)];
         output.WriteLine($"\n   {from.Host}$ {string.Join(' ', ping)}");
         Show(testbed[from.Host].Run(ping));
 

@@ -1,4 +1,4 @@
-using Switch.Control.Topologies;
+using Switch.Control.Graphs;
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Linux;
 
@@ -23,20 +23,20 @@ internal sealed class Testbed(string[] program) : IDisposable
     public string SocketOf(string name) => Path.Combine(_directory.FullName, $"{name}.sock");
 
     /// <summary>Makes a topology's links, and gives each host an address.</summary>
-    public void Wire(Fabric fabric, int coreMtu)
+    public void Wire(SwitchGraph graph, int coreMtu)
     {
-        foreach ((int index, string name) in fabric.Switches.Index())
+        foreach ((int index, string name) in graph.Switches.Index())
         {
-            foreach (FabricPort port in fabric.Ports[index])
+            foreach (GraphPort port in graph.Ports[index])
             {
                 if (port.Host is { } host)
                     Node.Connect(this[name], port.Interface, this[host.Host], host.Interface);
                 else if (port.Far > index)
-                    Node.Connect(this[name], port.Interface, this[fabric.Switches[port.Far]], fabric.Ports[port.Far][port.FarPort].Interface, coreMtu);
+                    Node.Connect(this[name], port.Interface, this[graph.Switches[port.Far]], graph.Ports[port.Far][port.FarPort].Interface, coreMtu);
             }
         }
 
-        foreach ((int index, Attachment host) in fabric.Hosts.Index())
+        foreach ((int index, Attachment host) in graph.Hosts.Index())
             this[host.Host].Run("ip", "address", "add", $"{AddressOf(index)}/16", "dev", host.Interface);
     }
 

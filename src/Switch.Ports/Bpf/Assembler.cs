@@ -71,7 +71,9 @@ internal sealed class Assembler
         ulong[] code = [.. _code];
         foreach ((int position, Label target) in _jumps)
         {
-            int distance = (target.Position ?? throw new InvalidOperationException("A jump leads to a label that was never marked.")) - position - 1;
+            if (target.Position is not { } destination)
+                throw new InvalidOperationException("A jump leads to a label that was never marked.");
+            int distance = destination - position - 1;
             code[position] |= (ulong)(ushort)checked((short)distance) << 16;
         }
 
@@ -87,6 +89,10 @@ internal sealed class Assembler
         _code.Add(0);
     }
 
-    private void Emit(int code, Register target, int source, int offset, int constant) =>
-        _code.Add((uint)(code | ((int)target << 8) | (source << 12)) | ((ulong)(ushort)checked((short)offset) << 16) | ((ulong)(uint)constant << 32));
+    private void Emit(int code, Register target, int source, int offset, int constant)
+    {
+        uint head = (uint)(code | ((int)target << 8) | (source << 12));
+        ulong offsetBits = (ushort)checked((short)offset);
+        _code.Add(head | (offsetBits << 16) | ((ulong)(uint)constant << 32));
+    }
 }

@@ -26,10 +26,19 @@ internal static unsafe class BpfProgram
     /// <param name="native">In the driver, and not in the generic receive path.</param>
     public static Descriptor Attach(Descriptor program, Link link, bool native)
     {
-        int attached = BpfCall.Invoke(BpfCommand.CreateLink, BpfCall.Pair(program.Value, link.Index), BpfCall.Pair((int)XdpHook.Interface, native ? 4 : 2));
-        return attached < 0 && Errno.Last is Errno.Busy or Errno.Exists
-            ? throw new PortException("another XDP program is attached: stop its owner, or remove it with 'ip link set dev NAME xdp off'", Errno.Busy)
-            : new Descriptor(Errno.Check(attached, $"attach a {(native ? "native" : "generic")} XDP program", BpfCall.Capabilities));
+        const int InDriver = 4;
+        const int Generic = 2;
+        long what = BpfCall.Pair(program.Value, link.Index);
+        long how = BpfCall.Pair((int)XdpHook.Interface, native ? InDriver : Generic);
+        int attached = BpfCall.Invoke(BpfCommand.CreateLink, what, how);
+        if (attached < 0 && Errno.Last is Errno.Busy or Errno.Exists)
+        {
+            const string Remedy = "stop its owner, or remove it with 'ip link set dev NAME xdp off'";
+            throw new PortException($"another XDP program is attached: {Remedy}", Errno.Busy);
+        }
+
+        string action = $"attach a {(native ? "native" : "generic")} XDP program";
+        return new Descriptor(Errno.Check(attached, action, BpfCall.Capabilities));
     }
 
     /// <summary>Swaps the program of an attachment between two frames.</summary>
@@ -57,7 +66,9 @@ internal static unsafe class BpfProgram
         byte[] log = new byte[1 << 20];
         Load(kind, instructions, log);
         string[] lines = Encoding.ASCII.GetString(log).TrimEnd('\0').Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        throw lines is [.., var cause, _] ? new PortException($"the kernel refused a BPF program: {cause}", errno) : Errno.Failure(errno, "load a BPF program");
+        if (lines is [.., var cause, _])
+            throw new PortException($"the kernel refused a BPF program: {cause}", errno);
+        throw Errno.Failure(errno, "load a BPF program");
     }
 
     private static int Load(Kind kind, ulong[] instructions, Span<byte> log)

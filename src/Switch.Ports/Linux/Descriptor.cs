@@ -23,7 +23,8 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
         // A socket keeps an error, such as its link going down, and wakes every poll until it is read.
         foreach (PollEntry wait in waits)
         {
-            int error, length = sizeof(int);
+            int error;
+            int length = sizeof(int);
             if (wait.HasError)
                 Libc.GetOption(wait.Descriptor, SocketLevel, 4 /* SO_ERROR */, &error, ref length);
         }
@@ -52,9 +53,12 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
         where T : unmanaged => Libc.Bind(_value, &address, sizeof(T)) == 0;
 
     /// <summary>Goes past the system's limit where that is allowed, and up to it elsewhere.</summary>
-    public void SetBufferSize(bool receive, int bytes) =>
-        _ = TrySet(SocketLevel, receive ? 33 /* SO_RCVBUFFORCE */ : 32 /* SO_SNDBUFFORCE */, bytes)
-            || TrySet(SocketLevel, receive ? 8 /* SO_RCVBUF */ : 7 /* SO_SNDBUF */, bytes);
+    public void SetBufferSize(bool receive, int bytes)
+    {
+        bool isForced = TrySet(SocketLevel, receive ? 33 /* SO_RCVBUFFORCE */ : 32 /* SO_SNDBUFFORCE */, bytes);
+        if (!isForced)
+            TrySet(SocketLevel, receive ? 8 /* SO_RCVBUF */ : 7 /* SO_SNDBUF */, bytes);
+    }
 
     /// <summary>Sets an option that takes a classic BPF program: by default, the socket's filter.</summary>
     public void SetFilter(ReadOnlySpan<ulong> instructions, int level = SocketLevel, int name = 26 /* SO_ATTACH_FILTER */)
@@ -65,7 +69,8 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
 
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref _value, -1) is >= 0 and int open)
+        int open = Interlocked.Exchange(ref _value, -1);
+        if (open >= 0)
             Libc.Close(open);
     }
 

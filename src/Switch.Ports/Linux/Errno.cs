@@ -23,9 +23,11 @@ internal static class Errno
     /// <param name="capability">What the call needs, if it may be refused.</param>
     public static int Check(long result, string action, string? capability = null) => result >= 0 ? (int)result : throw Failure(Last, action, capability);
 
-    public static PortException Failure(int errno, string action, string? capability = null) => new(
-        errno is NotPermitted or AccessDenied && capability is not null
-            ? $"cannot {action} without {capability}: run as root, or grant it"
-            : $"cannot {action}: {Marshal.GetPInvokeErrorMessage(errno)}",
-        errno);
+    public static PortException Failure(int errno, string action, string? capability = null)
+    {
+        bool lacksCapability = errno is NotPermitted or AccessDenied && capability is not null;
+        return lacksCapability
+            ? new PortException($"cannot {action} without {capability}: run as root, or grant it", errno)
+            : new PortException($"cannot {action}: {Marshal.GetPInvokeErrorMessage(errno)}", errno);
+    }
 }

@@ -32,7 +32,7 @@ internal static unsafe partial class Libc
     public static partial nint Send(int socket, ReadOnlySpan<byte> bytes, nint length, int flags);
 
     [LibraryImport(Library, EntryPoint = "sendmmsg", SetLastError = true)]
-    public static partial int SendMany(int socket, void* messages, int count, int flags);
+    public static partial int SendMany(int socket, nint messages, int count, int flags);
 
     [LibraryImport(Library, EntryPoint = "recv", SetLastError = true)]
     public static partial nint Receive(int socket, Span<byte> bytes, nint length, int flags);
@@ -74,7 +74,7 @@ internal static unsafe partial class Libc
     public static partial int SetNamespace(int descriptor, int type);
 
     [LibraryImport(Library, EntryPoint = "sched_setaffinity", SetLastError = true)]
-    public static partial int SetAffinity(int thread, nint length, ReadOnlySpan<ulong> mask);
+    public static partial int SetAffinity(int thread, nint length, ReadOnlySpan<byte> mask);
 
     [LibraryImport(Library, EntryPoint = "sched_yield")]
     public static partial void Yield();

@@ -6,18 +6,23 @@ namespace Switch.Ports.Linux;
 internal sealed class LinkTable : IDisposable
 {
     private const int LinkHeaderLength = 16;
+    private const int AddressHeaderLength = 8;
     private const ushort NameAttribute = 3;
 
     private readonly Netlink _route = new(Netlink.Route);
 
     /// <summary>The index and name in a link notification.</summary>
-    public static (int Index, string Name) Subject(byte[] message) =>
-        (BitConverter.ToInt32(message, 4), Netlink.Text(Netlink.Attributes(message, LinkHeaderLength).GetValueOrDefault(NameAttribute)));
+    public static (int Index, string Name) Subject(byte[] message)
+    {
+        byte[]? name = Netlink.Attributes(message, LinkHeaderLength).GetValueOrDefault(NameAttribute);
+        return (IndexOf(message), Netlink.Text(name));
+    }
 
     /// <summary>Null if there is no such interface.</summary>
     public Link? Find(string name)
     {
-        const uint Enabled = 1, Carrier = 0x10000;
+        const uint Enabled = 1;
+        const uint Carrier = 0x10000;
         if (Ask(name) is not { } message)
             return null;
         Dictionary<int, byte[]> attributes = Netlink.Attributes(message, LinkHeaderLength);
@@ -25,7 +30,7 @@ internal sealed class LinkTable : IDisposable
         Dictionary<int, byte[]> info = Netlink.Attributes(attributes.GetValueOrDefault(18 /* IFLA_LINKINFO */, []));
         string kind = Netlink.Text(info.GetValueOrDefault(1 /* IFLA_INFO_KIND */));
         (int queues, int sendQueues) = Ethtool.Queues(_route.Descriptor, name);
-        return new Link(name, Index: BitConverter.ToInt32(message, 4))
+        return new Link(name, IndexOf(message))
         {
             IsEthernet = BitConverter.ToUInt16(message, 2) == 1, // ARPHRD_ETHER
             Mtu = BitConverter.ToInt32(attributes[4 /* IFLA_MTU */]),
@@ -44,12 +49,27 @@ internal sealed class LinkTable : IDisposable
     }
 
     /// <summary>Every interface's IP addresses by index, but for the link-local IPv6 ones that Linux makes unasked.</summary>
-    public ILookup<int, IPAddress> Addresses() => _route.Ask(22 /* RTM_GETADDR */, new byte[8], dump: true)
-        .Select(message => (Index: BitConverter.ToInt32(message, 4), Bytes: Netlink.Attributes(message, 8).GetValueOrDefault(1 /* IFA_ADDRESS */)))
-        .Where(entry => entry.Bytes is { Length: 4 or 16 } && !new IPAddress(entry.Bytes).IsIPv6LinkLocal)
-        .ToLookup(entry => entry.Index, entry => new IPAddress(entry.Bytes!));
+    public ILookup<int, IPAddress> Addresses()
+    {
+        List<(int Index, IPAddress Address)> found = [];
+        foreach (byte[] message in _route.Ask(22 /* RTM_GETADDR */, new byte[AddressHeaderLength], dump: true))
+        {
+            byte[]? bytes = Netlink.Attributes(message, AddressHeaderLength).GetValueOrDefault(1 /* IFA_ADDRESS */);
+            if (bytes is { Length: 4 or 16 })
+                found.Add((IndexOf(message), new IPAddress(bytes)));
+        }
+
+        return found.Where(entry => !entry.Address.IsIPv6LinkLocal).ToLookup(entry => entry.Index, entry => entry.Address);
+    }
 
     public void Dispose() => _route.Dispose();
 
-    private byte[]? Ask(string name) => _route.Ask(18 /* RTM_GETLINK */, [.. new byte[LinkHeaderLength], .. Netlink.Attribute(NameAttribute, name)]).FirstOrDefault();
+    // Messages on links and on addresses have the interface's index in the same place.
+    private static int IndexOf(byte[] message) => BitConverter.ToInt32(message, 4);
+
+    private byte[]? Ask(string name)
+    {
+        byte[] request = [.. new byte[LinkHeaderLength], .. Netlink.Attribute(NameAttribute, name)];
+        return _route.Ask(18 /* RTM_GETLINK */, request).FirstOrDefault();
+    }
 }

@@ -11,6 +11,10 @@ internal sealed class Netlink : IDisposable
 
     private const int Family = 16;
     private const int HeaderLength = 16;
+    private const int AttributeHeaderLength = 4;
+    private const int TypeWithoutFlags = 0x3FFF;
+    private const ushort PlainRequest = 0x001;
+    private const ushort DumpRequest = 0x301;
     private const ushort ErrorMessage = 2;
     private const ushort DoneMessage = 3;
 
@@ -27,8 +31,15 @@ internal sealed class Netlink : IDisposable
 
     public int Descriptor => _socket.Value;
 
-    public static byte[] Attribute(ushort type, ReadOnlySpan<byte> value) =>
-        [.. BitConverter.GetBytes((ushort)(4 + value.Length)), .. BitConverter.GetBytes(type), .. value, .. new byte[-value.Length & 3]];
+    public static byte[] Attribute(ushort type, ReadOnlySpan<byte> value)
+    {
+        int length = AttributeHeaderLength + value.Length;
+        byte[] attribute = new byte[Aligned(length)];
+        BitConverter.TryWriteBytes(attribute, (ushort)length);
+        BitConverter.TryWriteBytes(attribute.AsSpan(2), type);
+        value.CopyTo(attribute.AsSpan(AttributeHeaderLength));
+        return attribute;
+    }
 
     public static byte[] Attribute(ushort type, string value) => Attribute(type, Encoding.UTF8.GetBytes(value + "\0"));
 
@@ -36,10 +47,14 @@ internal sealed class Netlink : IDisposable
     public static Dictionary<int, byte[]> Attributes(byte[] message, int offset = 0)
     {
         var attributes = new Dictionary<int, byte[]>();
-        while (offset + 4 <= message.Length && BitConverter.ToUInt16(message, offset) is >= 4 and var length)
+        while (offset + AttributeHeaderLength <= message.Length)
         {
-            attributes[BitConverter.ToUInt16(message, offset + 2) & 0x3FFF] = message[(offset + 4)..(offset + length)];
-            offset += (length + 3) & ~3;
+            int length = BitConverter.ToUInt16(message, offset);
+            if (length < AttributeHeaderLength)
+                break;
+            int type = BitConverter.ToUInt16(message, offset + 2) & TypeWithoutFlags;
+            attributes[type] = message[(offset + AttributeHeaderLength)..(offset + length)];
+            offset += Aligned(length);
         }
 
         return attributes;
@@ -52,17 +67,21 @@ internal sealed class Netlink : IDisposable
     /// <summary>The bodies of the answers to a request. There are none if the kernel refuses it.</summary>
     public List<byte[]> Ask(ushort type, ReadOnlySpan<byte> body, bool dump = false)
     {
-        byte[] request = [.. BitConverter.GetBytes(HeaderLength + body.Length), .. BitConverter.GetBytes(type), .. BitConverter.GetBytes((ushort)(dump ? 0x301 : 1)), .. new byte[8], .. body];
+        byte[] request = [.. new byte[HeaderLength], .. body];
+        BitConverter.TryWriteBytes(request, request.Length);
+        BitConverter.TryWriteBytes(request.AsSpan(4), type);
+        BitConverter.TryWriteBytes(request.AsSpan(6), dump ? DumpRequest : PlainRequest);
         Errno.Check(Libc.Send(Descriptor, request, request.Length, 0), "ask the kernel about links");
         List<byte[]> answers = [];
-        for (bool more = true; more;)
+        while (true)
         {
             nint length = Libc.Receive(Descriptor, _buffer, _buffer.Length, 0);
-            if (length >= 0 || Errno.Last != Errno.Interrupted)
-                more = Split(Errno.Check(length, "read from netlink"), answers) && dump;
+            if (length < 0 && Errno.Last == Errno.Interrupted)
+                continue;
+            bool mayGoOn = Split(Errno.Check(length, "read from netlink"), answers);
+            if (!dump || !mayGoOn)
+                return answers;
         }
-
-        return answers;
     }
 
     /// <summary>The bodies of the notifications that are waiting, or null if some were lost.</summary>
@@ -84,16 +103,19 @@ internal sealed class Netlink : IDisposable
 
     public void Dispose() => _socket.Dispose();
 
+    private static int Aligned(int length) => (length + 3) & ~3;
+
     // Returns false at the end of a dump, or on an error.
     private bool Split(int length, List<byte[]> bodies)
     {
         for (int offset = 0; offset + HeaderLength <= length;)
         {
             int size = BitConverter.ToInt32(_buffer, offset);
-            if (BitConverter.ToUInt16(_buffer, offset + 4) is ErrorMessage or DoneMessage || offset + size > length)
+            ushort type = BitConverter.ToUInt16(_buffer, offset + 4);
+            if (type is ErrorMessage or DoneMessage || offset + size > length)
                 return false;
             bodies.Add(_buffer[(offset + HeaderLength)..(offset + size)]);
-            offset += (size + 3) & ~3;
+            offset += Aligned(size);
         }
 
         return true;

@@ -23,8 +23,14 @@ internal static class Posix
     /// <summary>Links are not followed.</summary>
     public static bool IsSocket(string path)
     {
-        const int CurrentDirectory = -100, NoFollow = 0x100, ModeIndex = 14;
+        const int CurrentDirectory = -100;
+        const int NoFollow = 0x100;
+        const int ModeIndex = 14;
+        const int TypeMask = 0xF000;
+        const int SocketType = 0xC000;
+
         Span<ushort> description = stackalloc ushort[128];
-        return Libc.Describe(CurrentDirectory, path, NoFollow, 1 /* STATX_TYPE */, description) == 0 && (description[ModeIndex] & 0xF000) == 0xC000;
+        bool exists = Libc.Describe(CurrentDirectory, path, NoFollow, 1 /* STATX_TYPE */, description) == 0;
+        return exists && (description[ModeIndex] & TypeMask) == SocketType;
     }
 }

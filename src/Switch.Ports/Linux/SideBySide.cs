@@ -29,8 +29,13 @@ internal static class SideBySide
 
         void Work()
         {
-            for (int i; (i = Interlocked.Increment(ref next)) < items.Count;)
-                work(items[i]);
+            while (true)
+            {
+                int index = Interlocked.Increment(ref next);
+                if (index >= items.Count)
+                    return;
+                work(items[index]);
+            }
         }
     }
 }

@@ -48,10 +48,10 @@ internal sealed class LinkWatcher : IDisposable
     private void Watch(Func<int, string, bool> concerns, Func<int> period, Action changed)
     {
         PollEntry[] waits = [new(_stop.Descriptor), new(_links.Descriptor), new(_drivers.Descriptor)];
-        long due = Worker.Now + period();
+        long due = Clock.Now + period();
         while (true)
         {
-            int timeout = (int)Math.Max(0, due - Worker.Now);
+            int timeout = (int)Math.Max(0, due - Clock.Now);
             bool stopping = Libc.Poll(waits, waits.Length, timeout) > 0 && waits[0].Events != 0;
             if (stopping)
                 return;
@@ -60,10 +60,10 @@ internal sealed class LinkWatcher : IDisposable
             List<byte[]>? links = _links.Drain();
             bool linkChanged = links is null || links.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name));
             bool driverChanged = _drivers.Drain() is not [];
-            if (linkChanged || driverChanged || Worker.Now >= due)
+            if (linkChanged || driverChanged || Clock.Now >= due)
             {
                 changed();
-                due = Worker.Now + (linkChanged ? SecondLookMilliseconds : period());
+                due = Clock.Now + (linkChanged ? SecondLookMilliseconds : period());
             }
         }
     }

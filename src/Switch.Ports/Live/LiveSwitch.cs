@@ -1,23 +1,26 @@
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Filters;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Routes;
+using Switch.Ports.Linux;
 
 namespace Switch.Ports.Live;
 
 /// <summary>A switch running on real interfaces. Any thread may call it; none of its calls holds up forwarding.</summary>
 internal sealed class LiveSwitch : IDisposable
 {
-    private const long GarbageBudget = 4 << 20;
+    // Between looks at the interfaces. Each costs a few calls for every port, so a large switch looks less often.
+    private const int ShortestLookInterval = 2000;
+    private const int LookIntervalForEachPort = 50;
 
     private readonly Lock _lock = new();
     private readonly ILogger _log;
     private readonly Worker[] _workers;
     private readonly PortSet _ports;
     private readonly LinkWatcher _watcher;
-    private long _allocatedAtLastCollection;
+    private readonly GarbageBudget _garbage = new();
     private bool _announced;
     private bool _stopped;
 
@@ -44,10 +47,7 @@ internal sealed class LiveSwitch : IDisposable
         }
 
         Announce();
-        _watcher.Start(
-            (index, name) => _ports.Slots.Any(slot => slot.Config.Interface == name || slot.Link?.Index == index),
-            () => Math.Max(2000, 50 * _ports.Slots.Length),
-            FollowLinks);
+        _watcher.Start(IsOwnInterface, LookInterval, FollowLinks);
     }
 
     public Prober Prober { get; }
@@ -61,7 +61,7 @@ internal sealed class LiveSwitch : IDisposable
         {
             if (_stopped)
                 return;
-            if (config.Name != Snapshot.Config.Name || (config.Workers ?? 1) != _workers.Length || !(config.Cpus ?? []).SequenceEqual(Snapshot.Config.Cpus ?? []))
+            if (NeedsRestart(config))
                 throw new InvalidInputException($"{Snapshot.Config.Name}: a change of name, workers or cpus needs a restart");
             var snapshot = new Snapshot(config, Snapshot);
             ListenToPaths(snapshot);
@@ -103,6 +103,18 @@ internal sealed class LiveSwitch : IDisposable
             _ports.Dispose();
     }
 
+    private bool NeedsRestart(SwitchConfig next)
+    {
+        SwitchConfig running = Snapshot.Config;
+        bool hasSameCpus = (next.Cpus ?? []).SequenceEqual(running.Cpus ?? []);
+        return next.Name != running.Name || (next.Workers ?? 1) != _workers.Length || !hasSameCpus;
+    }
+
+    private bool IsOwnInterface(int index, string name) =>
+        _ports.Slots.Any(slot => slot.Config.Interface == name || slot.Link?.Index == index);
+
+    private int LookInterval() => Math.Max(ShortestLookInterval, LookIntervalForEachPort * _ports.Slots.Length);
+
     private void FollowLinks()
     {
         lock (_lock)
@@ -119,13 +131,7 @@ internal sealed class LiveSwitch : IDisposable
             }
         }
 
-        // Following links and answering clients makes garbage. The collector would wait for an amount that follows the
-        // size of the CPU's cache, tens of megabytes in each daemon, and only an environment variable can lower that.
-        if (GC.GetTotalAllocatedBytes() - _allocatedAtLastCollection > GarbageBudget)
-        {
-            _allocatedAtLastCollection = GC.GetTotalAllocatedBytes();
-            GC.Collect(0);
-        }
+        _garbage.CollectIfSpent();
     }
 
     private void Announce()

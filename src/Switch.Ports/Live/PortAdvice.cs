@@ -1,6 +1,6 @@
 using System.Net;
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Ports.Xdp;
 
 namespace Switch.Ports.Live;
@@ -8,6 +8,10 @@ namespace Switch.Ports.Live;
 /// <summary>What is wrong with a port, or will surprise its owner, each with the remedy.</summary>
 internal static class PortAdvice
 {
+    private const string NotToldOfCardWork =
+        "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: "
+        + "use packet, or run 'ethtool -K IF tx off' on the host";
+
     public static string Missing(string name) =>
         $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
@@ -40,7 +44,7 @@ internal static class PortAdvice
         if (addresses[link.Index].FirstOrDefault() is { } address)
             yield return $"it has the IP address {address}, so the kernel competes for its frames: ip address flush dev {name}";
         if (slot.Config.Role == PortRole.Access && port.Backend != Backend.Packet)
-            yield return "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: use packet, or run 'ethtool -K IF tx off' on the host";
+            yield return NotToldOfCardWork;
         if (port is XdpPort && link.IsShaped)
             yield return $"xdp bypasses the {link.Qdisc} queueing discipline: use packet to keep it";
         if (port is XdpPort && link.StripsVlanTags)

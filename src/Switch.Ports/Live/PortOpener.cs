@@ -1,5 +1,6 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Ports.Packet;
 using Switch.Ports.Pcap;

@@ -1,26 +1,36 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Routes;
+using Switch.Ports.Backends;
+using Switch.Ports.Offload;
 
 namespace Switch.Ports.Live;
 
 /// <summary>Tells the log what changes about the ports, and nothing twice.</summary>
 internal sealed class PortReporter(ILogger log)
 {
-    public void Opened(PortSlot slot, OpenPort port) =>
-        Tell(slot, $"{Keyword.Of(port.Backend)} ({port.Mode}){(slot.Note is null ? "" : $", chosen by auto: {slot.Note}")}");
+    public void Opened(PortSlot slot, OpenPort port)
+    {
+        string why = slot.Note is null ? "" : $", chosen by auto: {slot.Note}";
+        Tell(slot, $"{Keyword.Of(port.Backend)} ({port.Mode}){why}");
+    }
 
-    public void OffloadChanged(PortSlot slot) =>
-        Tell(slot, slot.Offload!.Reason is { } reason ? $"{(slot.Offload.Receives ? "sends from" : "stays in")} userspace: {reason}" : "offloaded to the kernel");
+    public void OffloadChanged(PortSlot slot, OffloadState state)
+    {
+        string how = state.Receives ? "sends from" : "stays in";
+        Tell(slot, state.Reason is null ? "offloaded to the kernel" : $"{how} userspace: {state.Reason}");
+    }
 
     public void Advise(PortSlot[] slots, EdgeRoutes? edge, ILookup<int, IPAddress> addresses)
     {
-        int wrappedMtu = slots.Where(slot => slot.Config.Role == PortRole.Access).Max(slot => slot.Link?.Mtu + edge?.Overhead) ?? 0;
+        int? hostMtu = slots.Where(slot => slot.Config.Role == PortRole.Access).Max(slot => slot.Link?.Mtu);
+        int wrappedMtu = (hostMtu + edge?.Overhead) ?? 0;
         foreach (PortSlot slot in slots)
         {
-            HashSet<string> warnings = [.. PortAdvice.For(slot, slot.Config.Role == PortRole.Core ? wrappedMtu : 0, addresses)];
+            int neededMtu = slot.Config.Role == PortRole.Core ? wrappedMtu : 0;
+            HashSet<string> warnings = [.. PortAdvice.For(slot, neededMtu, addresses)];
             foreach (string advice in warnings.Except(slot.Warnings))
                 log.PortWarning(slot.Config.Id, slot.Config.Interface, advice);
             if (warnings.Count == 0 && slot.Warnings.Count > 0)

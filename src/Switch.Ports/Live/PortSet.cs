@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Ports.Offload;
 using Switch.Ports.Xdp;
@@ -11,6 +12,8 @@ namespace Switch.Ports.Live;
 /// <summary>Makes the open ports agree with the configuration and with the interfaces as they are now. One thread at a time.</summary>
 internal sealed class PortSet : IDisposable
 {
+    private const int MostNamesInAnError = 8;
+
     private readonly LinkTable _links = new();
     private readonly Worker[] _workers;
     private readonly LiveOptions _options;
@@ -36,11 +39,16 @@ internal sealed class PortSet : IDisposable
     {
         Refresh(Slots);
         if (Slots.All(slot => slot.Link is null))
-            throw new PortException(PortAdvice.Missing(string.Join(", ", Slots.Take(8).Select(slot => slot.Config.Interface))));
-        if (Open(Slots, Snapshot.Config).Values.FirstOrDefault() is { } failure)
-            throw new PortException(failure);
+        {
+            IEnumerable<string> names = Slots.Take(MostNamesInAnError).Select(slot => slot.Config.Interface);
+            throw new PortException(PortAdvice.Missing(string.Join(", ", names)));
+        }
+
+        Dictionary<PortSlot, string> failures = Open(Slots, Snapshot.Config);
+        if (failures.Count > 0)
+            throw new PortException(failures.Values.First());
         Publish();
-        _reporter.Advise(Slots, Snapshot.Edge, _links.Addresses());
+        _reporter.Advise(Slots, Snapshot.Edge?.Routes, _links.Addresses());
     }
 
     /// <summary>Follows the interfaces. Returns the ports that would not open, and why.</summary>
@@ -55,7 +63,7 @@ internal sealed class PortSet : IDisposable
             Publish();
         else
             UpdateOffload();
-        _reporter.Advise(Slots, Snapshot.Edge, _links.Addresses());
+        _reporter.Advise(Slots, Snapshot.Edge?.Routes, _links.Addresses());
         return failures;
     }
 
@@ -63,10 +71,13 @@ internal sealed class PortSet : IDisposable
     /// <exception cref="InvalidInputException">A new or changed port would not open, and the old configuration is back.</exception>
     public void Reload(Snapshot next)
     {
+        // A port that is not open now is no reason to refuse the reload.
         Snapshot previous = Snapshot;
-        if (Apply(next, excused: [.. Slots.Where(slot => slot.Port is null)]) is not [_, ..] errors)
+        HashSet<PortSlot> excused = [.. Slots.Where(slot => slot.Port is null)];
+        string[] errors = Apply(next, isExcused: excused.Contains);
+        if (errors.Length == 0)
             return;
-        Apply(previous, excused: null);
+        Apply(previous, isExcused: _ => true);
         throw new InvalidInputException(errors);
     }
 
@@ -77,7 +88,7 @@ internal sealed class PortSet : IDisposable
         foreach (PortSlot slot in Slots)
         {
             slot.CollectKernelDrops();
-            slot.SampleRates(Worker.Now);
+            slot.Meter.Sample(slot.Total, Clock.Now);
             _reporter.TellLosses(slot);
         }
     }
@@ -91,14 +102,15 @@ internal sealed class PortSet : IDisposable
         _links.Dispose();
     }
 
-    // New ports are opened first, so that the swap is one step, and is not made if one fails. With no list, all failures are excused.
-    private string[] Apply(Snapshot next, PortSlot[]? excused)
+    // New ports are opened first, so that the swap is one step, and is not made if one fails.
+    private string[] Apply(Snapshot next, Func<PortSlot, bool> isExcused)
     {
-        Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
-        PortSlot[] slots = [.. next.Config.Ports.Select(port => old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length))];
-        PortSlot[] added = [.. slots.Except(Slots)], removed = [.. Slots.Except(slots)];
+        PortSlot[] slots = SlotsFor(next.Config);
+        PortSlot[] added = [.. slots.Except(Slots)];
+        PortSlot[] removed = [.. Slots.Except(slots)];
         Refresh(added);
-        if (Errors(Open(slots, next.Config, only: added)) is [_, ..] errors)
+        string[] errors = ErrorsOf(Open(slots, next.Config, only: added), isExcused);
+        if (errors.Length > 0)
         {
             Discard(added);
             return errors;
@@ -106,15 +118,28 @@ internal sealed class PortSet : IDisposable
 
         foreach ((PortSlot slot, PortConfig port) in slots.Zip(next.Config.Ports))
             slot.Reconfigure(port);
-        (Snapshot, Slots) = (next, slots);
+        Snapshot = next;
+        Slots = slots;
         Publish();
         Discard(removed);
-        return Errors(Reconcile());
-
-        string[] Errors(Dictionary<PortSlot, string> failures) => [.. failures.Where(failure => excused?.Contains(failure.Key) == false).Select(failure => failure.Value)];
+        return ErrorsOf(Reconcile(), isExcused);
     }
 
-    private static void Discard(PortSlot[] slots) => Dispose([.. slots.Where(slot => slot.Port is not null).Select(slot => slot.Abandon())]);
+    // An interface keeps its slot, whatever its id becomes.
+    private PortSlot[] SlotsFor(SwitchConfig config)
+    {
+        Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
+        return [.. config.Ports.Select(port => old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length))];
+    }
+
+    private static string[] ErrorsOf(Dictionary<PortSlot, string> failures, Func<PortSlot, bool> isExcused) =>
+        [.. failures.Where(failure => !isExcused(failure.Key)).Select(failure => failure.Value)];
+
+    private static void Discard(PortSlot[] slots)
+    {
+        IEnumerable<PortSlot> open = slots.Where(slot => slot.Port is not null);
+        Dispose([.. open.Select(slot => slot.Abandon())]);
+    }
 
     private static void Dispose(OpenPort[] ports) => SideBySide.Run(ports, port => port.Dispose());
 
@@ -164,7 +189,7 @@ internal sealed class PortSet : IDisposable
                 continue;
             }
 
-            slot.Backoff.Failed(slot.Link!, Worker.Now);
+            slot.Backoff.Failed(slot.Link!, Clock.Now);
             if (opening.Error!.Errno != Errno.NetworkDown)
                 failures[slot] = $"port {slot.Config.Id} ({slot.Config.Interface}): {slot.Note}";
         }
@@ -198,12 +223,16 @@ internal sealed class PortSet : IDisposable
     // A port that auto chose settles on another back end. One that must have xdp can only wait.
     private void NoteIfUndone(PortSlot slot)
     {
-        if (slot is not { Port: XdpPort port, Link: { } link } || link.Index != port.Link.Index || !port.IsUndone(link))
+        if (slot is not { Port: XdpPort port, Link: { } link })
             return;
-        slot.Backoff.Undone(Worker.Now);
+        bool isSameInterface = link.Index == port.Link.Index;
+        if (!isSameInterface || !port.IsUndone(link))
+            return;
+
+        slot.Backoff.Undone(Clock.Now);
         if (slot.Backoff.IsUnsettled && BackendOf(slot, Snapshot.Config) == Backend.Xdp)
         {
-            slot.Backoff.Failed(link, Worker.Now);
+            slot.Backoff.Failed(link, Clock.Now);
             slot.Note = $"{PortOpener.Unsettled}: use packet";
         }
     }
@@ -217,9 +246,14 @@ internal sealed class PortSet : IDisposable
 
     private void UpdateOffload()
     {
-        OffloadState?[] before = [.. Slots.Select(slot => slot.Offload)];
-        _offload?.Update(Snapshot.Forwarder, Slots);
-        foreach (PortSlot slot in Slots.Where((slot, i) => slot.Offload != before[i]))
-            _reporter.OffloadChanged(slot);
+        if (_offload is null)
+            return;
+        OffloadState[] states = _offload.Update(Snapshot.Forwarder, [.. Slots.Select(slot => slot.AsOffloadCandidate())]);
+        foreach ((PortSlot slot, OffloadState state) in Slots.Zip(states))
+        {
+            if (state != slot.Offload)
+                _reporter.OffloadChanged(slot, state);
+            slot.Offload = state;
+        }
     }
 }

@@ -1,21 +1,16 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
+using Switch.Ports.Offload;
 
 namespace Switch.Ports.Live;
-
-/// <summary>Which of a port's frames the kernel forwards, and why not the rest.</summary>
-internal sealed record OffloadState(bool Receives, bool Sends, string? Reason);
-
-/// <summary>Each a second.</summary>
-internal readonly record struct PortRates(double ReceivedFrames, double ReceivedBits, double SentFrames, double SentBits);
 
 /// <summary>The live state of one configured interface. It outlasts reloads and the interface itself, and so do its counters.</summary>
 internal sealed class PortSlot(PortConfig config, int workers)
 {
     private long _kernelDrops;
-    private (long Time, PortCounters Counters) _sample = (Worker.Now, new PortCounters());
 
     public PortConfig Config { get; private set; } = config;
 
@@ -33,7 +28,7 @@ internal sealed class PortSlot(PortConfig config, int workers)
     public Backoff Backoff { get; private set; } = new();
 
     /// <summary>Closed, and worth trying.</summary>
-    public bool CanOpen => Port is null && Link is not null && Backoff.Allows(Link, Worker.Now);
+    public bool CanOpen => Port is null && Link is not null && Backoff.Allows(Link, Clock.Now);
 
     /// <summary>Null without <c>--offload</c>.</summary>
     public OffloadState? Offload { get; set; }
@@ -51,28 +46,16 @@ internal sealed class PortSlot(PortConfig config, int workers)
 
     public PortCounters Total => PortCounters.Sum([.. WorkerCounters, KernelCounters]);
 
-    /// <summary>Over the last second or few.</summary>
-    public PortRates Rates { get; private set; }
+    public RateMeter Meter { get; } = new(Clock.Now);
 
-    public void SampleRates(long now)
-    {
-        if (now - _sample.Time < 900)
-            return;
-        (PortCounters total, PortCounters before, double seconds) = (Total, _sample.Counters, (now - _sample.Time) / 1000.0);
-        Rates = new PortRates(
-            (total.Received - before.Received) / seconds,
-            8 * (total.ReceivedBytes - before.ReceivedBytes) / seconds,
-            (total.Sent - before.Sent) / seconds,
-            8 * (total.SentBytes - before.SentBytes) / seconds);
-        _sample = (now, total);
-    }
+    public OffloadCandidate AsOffloadCandidate() => new(Config, Link, Port, KernelCounters);
 
     public void Adopt(OpenPort port, Backend asked)
     {
         Port = port;
         OpenedAs = (asked, Config.Role);
         _kernelDrops = 0;
-        Backoff.Opened(Worker.Now);
+        Backoff.Opened(Clock.Now);
     }
 
     /// <summary>A reload is the operator's way to have a port tried again at once.</summary>
@@ -100,12 +83,15 @@ internal sealed class PortSlot(PortConfig config, int workers)
         _kernelDrops = drops.Count;
     }
 
-    public PortBinding BindingFor(int worker) => Port is null || Link is null
-        ? new PortBinding(null, WorkerCounters[worker])
-        : new PortBinding(Port.Channels[worker], WorkerCounters[worker])
+    public PortBinding BindingFor(int worker)
+    {
+        if (Port is null || Link is null)
+            return new PortBinding(null, WorkerCounters[worker]);
+        return new PortBinding(Port.Channels[worker], WorkerCounters[worker])
         {
             Mtu = Link.Mtu,
             IsUp = Link.IsUp,
-            InferOffloads = Config.Role == PortRole.Access && Port.Backend != Backend.Packet,
+            InfersCardWork = Config.Role == PortRole.Access && Port.Backend != Backend.Packet,
         };
+    }
 }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Text;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Probing;
 using Switch.Wire;
@@ -33,13 +34,13 @@ internal sealed class Prober
     {
         _sender = workers[0];
         foreach (Worker worker in workers)
-            worker.Invoke(pipeline => Listen(pipeline.Probes));
+            worker.Do(pipeline => pipeline.OperatorListener = Take);
     }
 
     /// <exception cref="InvalidInputException">The probe cannot start from that port.</exception>
     public async Task<ProbeOutcome> SendAsync(ProbeOrder order, TimeSpan timeout, CancellationToken stopping)
     {
-        ulong token = (ulong)Random.Shared.NextInt64() | ProbeEndpoint.OperatorToken;
+        ulong token = (ulong)Random.Shared.NextInt64() | ProbeRequest.OperatorToken;
         var waiter = new TaskCompletionSource<Arrival>(TaskCreationOptions.RunContinuationsAsynchronously);
         _waiting[token] = waiter;
         try
@@ -75,21 +76,22 @@ internal sealed class Prober
 
     private static Departure Send(Pipeline pipeline, ProbeOrder order, ulong token)
     {
-        if (pipeline.LaneOf(order.Port) is not { IsAccess: true } lane)
+        if (pipeline.Ports.Find(order.Port) is not { IsAccess: true } port)
             throw new InvalidInputException($"port {order.Port} is not an access port, and a probe starts from one");
-        ProbePadding? padding = PaddingOf(order, lane, pipeline.Snapshot.Edge!.Carrier);
+        ProbePadding? padding = PaddingOf(order, port, pipeline.Snapshot.Edge!.Routes.Carrier);
+        var request = new ProbeRequest(order.Port, order.Epoch, order.Route, token) { Hops = order.Hops, Size = padding?.Size };
 
         // A port only counts what it refuses. This thread alone writes these counters, so a rise is this probe.
         long refusedBefore = RefusedAsTooBig(pipeline);
         long timestamp = Stopwatch.GetTimestamp();
-        DropReason drop = pipeline.Probes.Send(lane, order.Epoch, order.Hops, order.Route, token, padding?.Size);
+        DropReason drop = pipeline.Send(request);
         pipeline.Flush();
         if (padding is not null && RefusedAsTooBig(pipeline) > refusedBefore)
             drop = DropReason.TooBig;
         return new Departure(timestamp, drop, padding);
     }
 
-    private static ProbePadding? PaddingOf(ProbeOrder order, Lane start, Carrier carrier)
+    private static ProbePadding? PaddingOf(ProbeOrder order, Port start, Carrier carrier)
     {
         if (order.Size is not { } asked)
             return null;
@@ -97,22 +99,15 @@ internal sealed class Prober
         return new ProbePadding(size, ProbeSize.LinkMtu(carrier, order.Route.Length, size));
     }
 
-    private static int LongestFrameOf(Lane start)
+    private static int LongestFrameOf(Port start)
     {
-        if (start.Binding.Port is null)
+        if (start.Binding.Channel is null)
             throw new InvalidInputException($"size: port {start.Id} is not open, so it has no MTU; give a number");
         return ProbeSize.LongestFor(start.Binding.Mtu);
     }
 
     private static long RefusedAsTooBig(Pipeline pipeline) =>
-        pipeline.Lanes.Sum(lane => lane.Counters[DropReason.TooBig]);
-
-    // It returns a value because a worker runs only functions.
-    private ProbeEndpoint Listen(ProbeEndpoint endpoint)
-    {
-        endpoint.Listener = Take;
-        return endpoint;
-    }
+        pipeline.Ports.All.Sum(port => port.Counters[DropReason.TooBig]);
 
     private bool Take(in Probe probe)
     {

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Live;
@@ -8,33 +10,30 @@ namespace Switch.Ports.Live;
 /// <summary>A forwarding thread. It polls while frames keep coming, and sleeps in the kernel when they stop.</summary>
 internal sealed class Worker : IDisposable
 {
-    // Spinning pays only under load. After a lone frame it would keep the next switch on this core waiting.
-    private const int FramesBeforeSpinning = 4 * Pipeline.BatchSize;
     private const int RetryMilliseconds = 1;
-    private static readonly long SpinTicks = Stopwatch.Frequency / 50_000;
-    private static readonly long TicksPerMillisecond = Stopwatch.Frequency / 1000;
+    private const int ForEver = -1;
+    private const int MostCpus = 1024;
 
     private readonly ConcurrentQueue<Action> _mailbox = [];
     private readonly Doorbell _doorbell = new();
     private readonly Thread _thread;
     private readonly Pipeline _pipeline;
-    private readonly long _askedSpinTicks;
-    private Lane[] _receiving = [];
-    private Lane[] _sending = [];
+    private SpinPolicy _spin;
+    private Port[] _receiving = [];
+    private Port[] _sending = [];
+
+    // The doorbell, and then every descriptor of the receiving ports.
     private PollEntry[] _waits = [];
     private bool _stopping;
 
     public Worker(int index, Snapshot snapshot, TimeSpan spin)
     {
-        _askedSpinTicks = (long)(spin.TotalSeconds * Stopwatch.Frequency);
+        _spin = new SpinPolicy(spin);
         _pipeline = new Pipeline(snapshot, _ => new PortBinding(null, new PortCounters()));
-        Gather();
+        ListPorts();
         _thread = new Thread(Run) { Name = $"xsr-worker-{index}", IsBackground = true };
         _thread.Start();
     }
-
-    /// <summary>The clock of pipelines, in milliseconds.</summary>
-    public static long Now => Stopwatch.GetTimestamp() / TicksPerMillisecond;
 
     public SpillBuffer Spill { get; } = new();
 
@@ -47,97 +46,121 @@ internal sealed class Worker : IDisposable
         return task.GetAwaiter().GetResult();
     }
 
-    public void Pin(int cpu) => Invoke(_ =>
+    /// <inheritdoc cref="Invoke{T}"/>
+    public void Do(Action<Pipeline> work) =>
+        Invoke(pipeline =>
+        {
+            work(pipeline);
+            return true;
+        });
+
+    public void Pin(int cpu)
     {
-        ulong[] mask = new ulong[16];
-        mask[cpu / 64] = 1UL << (cpu % 64);
-        return Errno.Check(Libc.SetAffinity(0, mask.Length * sizeof(ulong), mask), $"pin a worker to CPU {cpu}, which \"cpus\" names");
-    });
+        byte[] mask = new byte[MostCpus / 8];
+        mask[cpu / 8] = (byte)(1 << (cpu % 8));
+        Do(_ => Errno.Check(Libc.SetAffinity(0, mask.Length, mask), $"pin a worker to CPU {cpu}, which \"cpus\" names"));
+    }
 
     /// <summary>Swaps the configuration. Frames that wait on a port that is being taken away are forwarded first.</summary>
-    public void Configure(Snapshot snapshot, IReadOnlyDictionary<int, PortBinding> bindings) => Invoke(pipeline =>
-    {
-        HashSet<IPort?> staying = [.. bindings.Values.Select(binding => binding.Port)];
-        foreach (Lane lane in _receiving.Where(lane => !staying.Contains(lane.Binding.Port)))
+    public void Configure(Snapshot snapshot, IReadOnlyDictionary<int, PortBinding> bindings) =>
+        Do(pipeline =>
         {
-            for (int left = OpenPort.RingFrames; left > 0 && pipeline.Poll(lane) is > 0 and int count;)
-                left -= count;
-        }
+            HashSet<IChannel?> staying = [.. bindings.Values.Select(binding => binding.Channel)];
+            foreach (Port leaving in _receiving.Where(port => !staying.Contains(port.Binding.Channel)))
+                Drain(leaving);
 
-        pipeline.Now = Now;
-        pipeline.Configure(snapshot, id => bindings[id]);
-        Gather();
-        return 0;
-    });
+            pipeline.Now = Clock.Now;
+            pipeline.Configure(snapshot, id => bindings[id]);
+            ListPorts();
+        });
 
     public void Dispose()
     {
-        Invoke(_ => _stopping = true);
+        Do(_ => _stopping = true);
         _thread.Join();
         _doorbell.Dispose();
     }
 
-    private static IChannel ChannelOf(Lane lane) => (IChannel)lane.Binding.Port!;
+    private static IKernelChannel ChannelOf(Port port) => (IKernelChannel)port.Binding.Channel!;
 
-    private void Gather()
+    // At most one ring's worth, since frames may go on arriving.
+    private void Drain(Port port)
     {
-        _sending = [.. _pipeline.Lanes.Where(lane => lane.IsUp)];
-        _receiving = [.. _pipeline.Lanes.Where(lane => lane.Binding.Port is IChannel { Descriptors.Count: > 0 })];
-        _waits = [.. _receiving.SelectMany(lane => ChannelOf(lane).Descriptors).Prepend(_doorbell.Descriptor).Select(descriptor => new PollEntry(descriptor))];
+        int total = 0;
+        int count;
+        do
+        {
+            count = _pipeline.Poll(port);
+            total += count;
+        } while (count > 0 && total < OpenPort.RingFrames);
+    }
+
+    private void ListPorts()
+    {
+        Port[] ports = _pipeline.Ports.All;
+        _sending = [.. ports.Where(port => port.IsUp)];
+        _receiving = [.. ports.Where(port => port.Binding.Channel is IKernelChannel { Descriptors.Count: > 0 })];
+        IEnumerable<int> descriptors = _receiving.SelectMany(port => ChannelOf(port).Descriptors);
+        _waits = [.. descriptors.Prepend(_doorbell.Descriptor).Select(descriptor => new PollEntry(descriptor))];
     }
 
     private void Run()
     {
-        long sinceSleep = 0, idleSince = 0;
         while (!_stopping)
         {
-            long ticks = Stopwatch.GetTimestamp();
-            if (ticks / TicksPerMillisecond != _pipeline.Now)
-                RetrySends();
-            _pipeline.Now = ticks / TicksPerMillisecond;
-            int frames = 0;
-            foreach (Lane lane in _receiving)
-                frames += _pipeline.Poll(lane);
+            long timestamp = Stopwatch.GetTimestamp();
+            AdvanceClock(Clock.At(timestamp));
+            int frames = PollPorts();
 
             // After the ports, so that answers that have already come are seen before any path is judged.
             _pipeline.Tick();
+
             if (_mailbox.TryDequeue(out Action? work))
-            {
                 work();
-            }
             else if (frames > 0)
-            {
-                (sinceSleep, idleSince) = (sinceSleep + frames, 0);
-            }
-            else if (sinceSleep > 0 && (idleSince == 0 ? 0 : ticks - idleSince) < Math.Max(_askedSpinTicks, sinceSleep < FramesBeforeSpinning ? 0 : SpinTicks))
-            {
-                idleSince = idleSince == 0 ? ticks : idleSince;
+                _spin.NoteFrames(frames);
+            else if (_spin.ShouldSpin(timestamp))
                 Libc.Yield();
-            }
             else
-            {
-                sinceSleep = 0;
                 Sleep();
-            }
         }
+    }
+
+    private void AdvanceClock(long now)
+    {
+        if (now == _pipeline.Now)
+            return;
+        RetrySends();
+        _pipeline.Now = now;
+    }
+
+    private int PollPorts()
+    {
+        int frames = 0;
+        foreach (Port port in _receiving)
+            frames += _pipeline.Poll(port);
+        return frames;
     }
 
     // This is poll and not epoll, which would make the kernel wake it for every frame even while it is busy.
     private void Sleep()
     {
-        long timeout = _pipeline.NextTick is var next && next == long.MaxValue ? -1 : Math.Max(0, next - _pipeline.Now);
-        if (RetrySends() && timeout != 0)
+        long nextTick = _pipeline.NextTick;
+        long timeout = nextTick == long.MaxValue ? ForEver : Math.Max(0, nextTick - _pipeline.Now);
+        bool framesStillWait = RetrySends();
+        if (framesStillWait && timeout != 0)
             timeout = RetryMilliseconds;
-        if (Descriptor.WaitAny(_waits, (int)timeout) && _waits[0].Events != 0)
+
+        bool wasWoken = Descriptor.WaitAny(_waits, (int)timeout);
+        if (wasWoken && _waits[0].Events != 0)
             _doorbell.Clear();
     }
 
-    // True while frames still wait.
     private bool RetrySends()
     {
-        bool waiting = false;
-        foreach (Lane lane in _sending)
-            waiting |= ChannelOf(lane).Retry(lane.Counters);
-        return waiting;
+        bool framesStillWait = false;
+        foreach (Port port in _sending)
+            framesStillWait |= ChannelOf(port).Retry(port.Counters);
+        return framesStillWait;
     }
 }

@@ -1,7 +1,6 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Ports.Linux;
-using Switch.Ports.Live;
 using Switch.Ports.Xdp;
 using Switch.Wire;
 
@@ -18,8 +17,10 @@ internal sealed class KernelOffload : IDisposable
     private readonly Dictionary<int, Enrolment> _enrolled = [];
     private Forwarder? _forwarder;
     private OffloadTables? _tables;
-    private string? _obstacle;
     private int[] _limits = new int[OffloadMaps.Ports];
+
+    // What keeps every port in userspace.
+    private string? _obstacle;
 
     public KernelOffload()
     {
@@ -36,27 +37,21 @@ internal sealed class KernelOffload : IDisposable
         }
     }
 
-    /// <summary>Brings the kernel up to date, and sets each port's <see cref="PortSlot.Offload"/>.</summary>
-    public void Update(Forwarder forwarder, IReadOnlyList<PortSlot> slots)
+    /// <summary>Brings the kernel up to date, and returns the state of each port.</summary>
+    public OffloadState[] Update(Forwarder forwarder, IReadOnlyList<OffloadCandidate> ports)
     {
         if (_maps is not null && forwarder != _forwarder)
             Tabulate(forwarder);
-        foreach ((int id, Enrolment gone) in _enrolled.Where(entry => !IsCurrent(entry.Key, entry.Value, slots)).ToList())
-            Withdraw(id, gone);
+        foreach (Enrolment stale in _enrolled.Values.Where(enrolment => !IsCurrent(enrolment, ports)).ToList())
+            Withdraw(stale, isStillOpen: ports.Any(port => port.Port == stale.Port));
 
+        OffloadState[] states = [.. ports.Select(Admit)];
         int[] limits = new int[OffloadMaps.Ports];
-        foreach (PortSlot slot in slots)
-        {
-            string? whyNot = WhyNotIn(slot) ?? Enrol(slot, (XdpPort)slot.Port!);
-            slot.Offload = whyNot is not null ? new OffloadState(false, false, whyNot)
-                : WhyNotOut(slot.Link!) is { } reason ? new OffloadState(true, false, reason)
-                : new OffloadState(true, true, null);
-            if (slot.Offload.Sends)
-                limits[slot.Config.Id] = slot.Link!.Mtu + Ethernet.HeaderLength;
-        }
-
+        foreach ((OffloadCandidate port, OffloadState state) in ports.Zip(states))
+            limits[port.Config.Id] = state.Sends ? port.Link!.Mtu + Ethernet.HeaderLength : 0;
         if (!limits.AsSpan().SequenceEqual(_limits))
-            _maps!.Limits.Write<int>(0, _limits = limits);
+            WriteLimits(limits);
+        return states;
     }
 
     /// <summary>Adds what the kernel has forwarded since the last call to each port's counters.</summary>
@@ -73,18 +68,24 @@ internal sealed class KernelOffload : IDisposable
         _features.Dispose();
     }
 
-    private bool IsCurrent(int id, Enrolment enrolment, IReadOnlyList<PortSlot> slots) =>
-        slots.Contains(enrolment.Slot) && enrolment.Slot.Config.Id == id && enrolment.Slot.Port == enrolment.Port && WhyNotIn(enrolment.Slot) is null;
+    private bool IsCurrent(Enrolment enrolment, IReadOnlyList<OffloadCandidate> ports) =>
+        ports.Any(port => port.Port == enrolment.Port && port.Config.Id == enrolment.Id && WhyNotIn(port) is null);
 
     private void Tabulate(Forwarder forwarder)
     {
         _tables?.Dispose();
-        (_forwarder, _tables, _obstacle) = (forwarder, null, null);
+        _tables = null;
+        _obstacle = null;
+        _forwarder = forwarder;
+        if (forwarder.UnicastBits > OffloadTables.DeepestCode)
+        {
+            _obstacle = $"the unicast code has a prefix of more than {OffloadTables.DeepestCode} bits";
+            return;
+        }
+
         try
         {
-            _tables = forwarder.UnicastBits > OffloadTables.DeepestCode
-                ? throw new PortException($"the unicast code has a prefix of more than {OffloadTables.DeepestCode} bits")
-                : Resources.Open(resources => new OffloadTables(forwarder, resources));
+            _tables = Resources.Open(resources => new OffloadTables(forwarder, resources));
         }
         catch (PortException error)
         {
@@ -92,35 +93,57 @@ internal sealed class KernelOffload : IDisposable
         }
     }
 
-    private string? WhyNotIn(PortSlot slot) => _obstacle ?? slot switch
+    private OffloadState Admit(OffloadCandidate port)
     {
-        { Config.Role: PortRole.Access } => "it is an access port",
-        { Port: null } or { Link: null } => "it is not open",
-        { Port: not XdpPort } => "it is not on the xdp back end",
-        { Port: XdpPort { Program.Attachment.IsNative: false } port } => port.Program.WhyNotNative,
+        string? whyNotIn = WhyNotIn(port) ?? TryEnrol(port);
+        if (whyNotIn is not null)
+            return new OffloadState(Receives: false, Sends: false, whyNotIn);
+        string? whyNotOut = WhyNotOut(port.Link!);
+        return new OffloadState(Receives: true, Sends: whyNotOut is null, whyNotOut);
+    }
+
+    private string? WhyNotIn(OffloadCandidate port)
+    {
+        if (_obstacle is not null)
+            return _obstacle;
+        if (port.Config.Role == PortRole.Access)
+            return "it is an access port";
+        if (port.Port is null || port.Link is null)
+            return "it is not open";
+        if (port.Port is not XdpPort xdp)
+            return "it is not on the xdp back end";
+        if (!xdp.Program.Attachment.IsNative)
+            return xdp.Program.WhyNotNative;
 
         // The kernel would copy only the frame's first part, and leave no room for the header that virtio-net needs.
-        { Port: XdpPort { IsZeroCopy: true } } => "the kernel cannot forward from a zero-copy port",
-        { Link.Mtu: > LongestMtu } => $"its MTU is over {LongestMtu}",
-        _ => null,
-    };
+        if (xdp.IsZeroCopy)
+            return "the kernel cannot forward from a zero-copy port";
+        return port.Link.Mtu > LongestMtu ? $"its MTU is over {LongestMtu}" : null;
+    }
 
-    private string? WhyNotOut(Link link) =>
-        !link.IsUp ? "it is down"
-        : _features.AcceptsRedirects(link) ? null
-        : link.IsVeth ? "its veth peer has no XDP program and no GRO; run 'ethtool -K PEER gro on'"
-        : "its driver cannot send redirected frames";
+    private string? WhyNotOut(Link link)
+    {
+        if (!link.IsUp)
+            return "it is down";
+        if (_features.AcceptsRedirects(link))
+            return null;
+        return link.IsVeth
+            ? "its veth peer has no XDP program and no GRO; run 'ethtool -K PEER gro on'"
+            : "its driver cannot send redirected frames";
+    }
 
     // Returns what went wrong, if anything did.
-    private string? Enrol(PortSlot slot, XdpPort port)
+    private string? TryEnrol(OffloadCandidate candidate)
     {
-        int id = slot.Config.Id;
+        int id = candidate.Config.Id;
+        var port = (XdpPort)candidate.Port!;
         try
         {
             if (!_enrolled.TryGetValue(id, out Enrolment? enrolment))
             {
                 _maps!.AddDevice(id, port);
-                _enrolled[id] = enrolment = new Enrolment(slot, port, _maps.Counters);
+                enrolment = new Enrolment(id, port, candidate.Counters, _maps.Counters);
+                _enrolled[id] = enrolment;
             }
 
             if (enrolment.Tables != _tables)
@@ -131,19 +154,19 @@ internal sealed class KernelOffload : IDisposable
         catch (PortException error)
         {
             if (_enrolled.TryGetValue(id, out Enrolment? failed))
-                Withdraw(id, failed);
+                Withdraw(failed, isStillOpen: true);
             return error.Message;
         }
     }
 
-    private void Withdraw(int id, Enrolment enrolment)
+    private void Withdraw(Enrolment enrolment, bool isStillOpen)
     {
-        _limits[id] = 0;
-        _maps!.Limits.Write<int>(0, _limits);
+        _limits[enrolment.Id] = 0;
+        WriteLimits(_limits);
         try
         {
-            if (enrolment.Slot.Port == enrolment.Port)
-                enrolment.Port.Program.Run(_ => { });
+            if (isStillOpen)
+                enrolment.Port.Program.Run(first: _ => { });
         }
         catch (PortException)
         {
@@ -151,6 +174,12 @@ internal sealed class KernelOffload : IDisposable
         }
 
         enrolment.Collect();
-        _enrolled.Remove(id);
+        _enrolled.Remove(enrolment.Id);
+    }
+
+    private void WriteLimits(int[] limits)
+    {
+        _limits = limits;
+        _maps!.Limits.Write<int>(0, limits);
     }
 }

@@ -56,7 +56,9 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.Store(Width.Bits64, Stack, LengthSlot, R3);
         code.Store(Width.Bits64, Stack, UntaggedSlot, R3);
 
-        Label found = new(), typed = new(), ipv6 = new();
+        var found = new Label();
+        var typed = new Label();
+        var ipv6 = new Label();
         Require(Ethernet.HeaderLength);
         code.Load(Width.Bits16, R2, Header, Ethernet.TypeOffset);
         code.Add(Header, Ethernet.HeaderLength);
@@ -96,7 +98,8 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
 
         // In memory order: the label and the bottom-of-stack bit, without the traffic class and the TTL.
         code.Compute(Operation.And, R2, 0x00F1_FFFF);
-        code.JumpIf(R2, Condition.NotEqual, BinaryPrimitives.ReverseEndianness((tables.Carriers.MplsLabel << 12) | 0x100), _userspace);
+        int entry = (tables.Carriers.MplsLabel << 12) | 0x100;
+        code.JumpIf(R2, Condition.NotEqual, BinaryPrimitives.ReverseEndianness(entry), _userspace);
         code.Add(Header, FrameParser.MplsEntryLength);
     }
 
@@ -194,7 +197,8 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.JumpIf(R0, Condition.NotEqual, XdpAction.Redirect, _userspace);
 
         // From here on the frame is ours.
-        Label uncounted = new(), leave = new();
+        var uncounted = new Label();
+        var leave = new Label();
         code.Load(Width.Bits8, R2, Header, XsrHeader.HopsOffset);
         code.JumpIf(R2, Condition.Equal, 0, uncounted);
         code.Add(R2, -1);

@@ -23,7 +23,9 @@ internal sealed class OffloadTables : IDisposable
     public OffloadTables(Forwarder forwarder, Resources resources)
     {
         _resources = resources;
-        (Epsilon, LabelBits, Carriers) = (forwarder.Config.Epsilon, forwarder.UnicastBits, forwarder.Carriers);
+        Epsilon = forwarder.Config.Epsilon;
+        LabelBits = forwarder.UnicastBits;
+        Carriers = forwarder.Carriers;
         Matrices = resources.Add(new BpfMap(MapType.Array, XsrHeader.Epochs << Epsilon, LengthOffset + sizeof(ushort)));
         for (int epoch = 0; epoch < XsrHeader.Epochs; epoch++)
         {
@@ -64,7 +66,11 @@ internal sealed class OffloadTables : IDisposable
         {
             bank.CopyColumn(e, column, mask);
             for (int entry = 0; entry < LongestRoute * 256; entry++)
-                table[entry] = (ushort)((table[entry] << 1) | (byte.PopCount((byte)(entry & mask[entry >> 8])) & 1));
+            {
+                (int position, int value) = Math.DivRem(entry, 256);
+                int labelBit = int.PopCount(value & mask[position]) & 1;
+                table[entry] = (ushort)((table[entry] << 1) | labelBit);
+            }
         }
 
         return table;

@@ -2,7 +2,8 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Wire;
 
@@ -15,7 +16,9 @@ namespace Switch.Ports.Packet;
 internal sealed unsafe class PacketChannel : PacketSender
 {
     private const int SlotOverhead = 128;
+    private const int SmallestSlot = 2048;
     private const int LargestSlot = 16384;
+    private const int BlockSize = 65536;
 
     private readonly SpillBuffer _spill;
     private readonly nint _ring;
@@ -30,14 +33,16 @@ internal sealed unsafe class PacketChannel : PacketSender
         _spill = spill;
         Socket = resources.Add(PacketSocket.Open());
         Descriptors = [Socket.Value];
-        _slotSize = Math.Clamp((int)BitOperations.RoundUpToPowerOf2((uint)(request.Link.Mtu + SlotOverhead)), 2048, LargestSlot);
-        const int BlockSize = 65536;
+        int wanted = (int)BitOperations.RoundUpToPowerOf2((uint)(request.Link.Mtu + SlotOverhead));
+        _slotSize = Math.Clamp(wanted, SmallestSlot, LargestSlot);
         int length = _slotSize * OpenPort.RingFrames;
+        var ring = new RingRequest(BlockSize, length / BlockSize, _slotSize, OpenPort.RingFrames);
+
         PacketSocket.IgnoreOutgoing(Socket.Value);
         LongFrames.Enable(Socket);
         Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
-        Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for offload headers");
-        Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, new RingRequest(BlockSize, length / BlockSize, _slotSize, OpenPort.RingFrames), "make the receive ring");
+        Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for virtio headers");
+        Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, ring, "make the receive ring");
         _ring = resources.Add(Mapping.Of(Socket, length)).Address;
     }
 
@@ -72,13 +77,16 @@ internal sealed unsafe class PacketChannel : PacketSender
             _lent++;
 
             var frame = new Frame((nint)slot + slot->MacOffset, (int)slot->Captured);
-            VirtioHeader offload = ((VirtioHeader*)frame.Address)[-1];
-            if (slot->Captured != slot->Length && !TryReadWhole(slot, ref frame, counters))
+            VirtioHeader header = *(VirtioHeader*)(frame.Address - VirtioHeader.Length);
+            bool isCutShort = slot->Captured != slot->Length;
+            if (isCutShort && !TryReadWhole(slot, ref frame, counters))
                 continue;
-            int tag = 0;
-            if (((SlotStatus)slot->Status & SlotStatus.HasTag) != 0)
-                (frame, tag) = (RestoreTag(frame, slot), Ethernet.TagLength);
-            frames[count++] = new Frame(frame.Address, frame.Length, offload.ToRequest(tag));
+
+            bool hadTag = ((SlotStatus)slot->Status & SlotStatus.HasTag) != 0;
+            if (hadTag)
+                frame = RestoreTag(frame, slot);
+            CardWork work = header.ToCardWork(inserted: hadTag ? Ethernet.TagLength : 0);
+            frames[count++] = new Frame(frame.Address, frame.Length, work);
         }
 
         if (count == 0)
@@ -96,12 +104,13 @@ internal sealed unsafe class PacketChannel : PacketSender
 
     private static bool IsWaiting(Slot* slot) => ((SlotStatus)Volatile.Read(ref slot->Status) & SlotStatus.User) != 0;
 
-    // The kernel moves the outer VLAN tag into metadata. The offload header before the frame, now read, makes room for it.
+    // The kernel moves the outer VLAN tag into metadata. The virtio header before the frame, now read, makes room for it.
     private static Frame RestoreTag(Frame frame, Slot* slot)
     {
         var tagged = new Frame(frame.Address - Ethernet.TagLength, frame.Length + Ethernet.TagLength);
         frame.Bytes[..Ethernet.TypeOffset].CopyTo(tagged.Bytes);
-        BinaryPrimitives.WriteUInt32BigEndian(tagged.Bytes[Ethernet.TypeOffset..], ((uint)slot->TagType << 16) | slot->TagControl);
+        uint tag = ((uint)slot->TagType << 16) | slot->TagControl;
+        BinaryPrimitives.WriteUInt32BigEndian(tagged.Bytes[Ethernet.TypeOffset..], tag);
         return tagged;
     }
 

@@ -1,10 +1,11 @@
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Packet;
 
-/// <summary>The AF_PACKET back end. It is the only one that the kernel tells of offload requests and VLAN metadata.</summary>
+/// <summary>The AF_PACKET back end. It is the only one that the kernel tells of cards' work and VLAN metadata.</summary>
 internal sealed class PacketPort : OpenPort
 {
     private const int FanoutOption = 18;
@@ -27,8 +28,15 @@ internal sealed class PacketPort : OpenPort
         : base(request.Link, resources)
     {
         int[] readers = [.. Enumerable.Range(0, Math.Min(Link.Queues, request.Workers)).Select(request.WorkerOf)];
-        Channels = [.. Enumerable.Range(0, request.Workers).Select(worker =>
-            readers.Contains(worker) ? new PacketChannel(request, request.Spills[worker], resources) : new PacketSender(request, resources))];
+        var channels = new PacketSender[request.Workers];
+        for (int worker = 0; worker < channels.Length; worker++)
+        {
+            channels[worker] = readers.Contains(worker)
+                ? new PacketChannel(request, request.Spills[worker], resources)
+                : new PacketSender(request, resources);
+        }
+
+        Channels = channels;
         _readers = [.. Channels.OfType<PacketChannel>()];
         if (_readers is [var only])
             PacketSocket.Bind(only.Socket, Link, receive: true);
@@ -40,7 +48,7 @@ internal sealed class PacketPort : OpenPort
 
     public override string Mode => _readers.Length == 1 ? "mapped ring" : $"{_readers.Length} mapped rings";
 
-    public override IReadOnlyList<IChannel> Channels { get; }
+    public override IReadOnlyList<IKernelChannel> Channels { get; }
 
     protected override int BoundSocket => _readers[0].Socket.Value;
 
@@ -67,7 +75,8 @@ internal sealed class PacketPort : OpenPort
     // A group also ignores its members' wish to skip outgoing frames. Filters see to both.
     private void ShareBySource()
     {
-        const int ByProgram = 6 << 16, NewGroup = 0x2000 << 16;
+        const int ByProgram = 6 << 16;
+        const int NewGroup = 0x2000 << 16;
         int group = ByProgram | NewGroup;
         foreach (PacketChannel reader in _readers)
         {
@@ -76,7 +85,8 @@ internal sealed class PacketPort : OpenPort
             if (!Link.IsEnabled)
                 throw Errno.Failure(Errno.NetworkDown, "share the port between workers");
             reader.Socket.Set(PacketSocket.Level, FanoutOption, group, "share the port between workers");
-            group = ByProgram | (ushort)reader.Socket.Get<int>(PacketSocket.Level, FanoutOption, 1)[0];
+            ushort groupId = (ushort)reader.Socket.Get<int>(PacketSocket.Level, FanoutOption, 1)[0];
+            group = ByProgram | groupId;
         }
 
         _readers[0].Socket.SetFilter([LoadEndOfSource, Scatter, KeepHighHalf, ReturnResult], PacketSocket.Level, 22 /* PACKET_FANOUT_DATA */);

@@ -1,4 +1,5 @@
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Packet;
@@ -19,7 +20,7 @@ internal sealed class Tap : IDisposable
 
     public PortCounters Counters { get; } = new();
 
-    private IChannel Channel => _port.Channels[0];
+    private IKernelChannel Channel => _port.Channels[0];
 
     /// <summary>Waits until one of the taps has a frame. False if the time runs out.</summary>
     public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout) =>

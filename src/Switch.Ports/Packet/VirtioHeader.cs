@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
-using Switch.Dataplane.Offloads;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Segmentation;
 
 namespace Switch.Ports.Packet;
 
-/// <summary><c>struct virtio_net_hdr</c>, in which a packet socket tells of a frame's offload request, or is told.</summary>
+/// <summary><c>struct virtio_net_hdr</c>, in which a packet socket tells of a frame's <see cref="CardWork"/>, or is told.</summary>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushort HeaderLength, ushort SegmentSize, ushort ChecksumStart, ushort ChecksumOffset)
 {
@@ -17,19 +18,19 @@ internal readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushor
     private const byte TcpV6 = 4;
     private const byte Udp = 5;
 
-    public static VirtioHeader For(TcpRun run, OffloadRequest request) => new(
-        NeedsChecksum, run.Ip.IsV6 ? TcpV6 : TcpV4, (ushort)run.HeaderLength, (ushort)request.SegmentSize, (ushort)request.ChecksumStart, (ushort)request.ChecksumOffset);
+    public static VirtioHeader For(TcpRun run, CardWork work) => new(
+        NeedsChecksum, run.Ip.IsV6 ? TcpV6 : TcpV4, (ushort)run.HeaderLength, (ushort)work.SegmentSize, (ushort)work.ChecksumStart, (ushort)work.ChecksumOffset);
 
     /// <param name="inserted">The bytes put into the frame's Ethernet header since the kernel wrote this.</param>
-    public OffloadRequest ToRequest(int inserted)
+    public CardWork ToCardWork(int inserted)
     {
         if ((Flags & NeedsChecksum) != 0)
-            return new OffloadRequest(ChecksumStart + inserted, ChecksumOffset, SegmentSize);
+            return new CardWork(ChecksumStart + inserted, ChecksumOffset, SegmentSize);
         if (SegmentSize == 0)
             return default;
 
         // A card or a hypervisor has merged the frame, and checked its checksums on the way.
-        int checksumOffset = SegmentType == Udp ? OffloadRequest.UdpChecksumOffset : OffloadRequest.TcpChecksumOffset;
-        return OffloadRequest.Unlocated(checksumOffset, SegmentSize);
+        int checksumOffset = SegmentType == Udp ? CardWork.UdpChecksumOffset : CardWork.TcpChecksumOffset;
+        return CardWork.Unlocated(checksumOffset, SegmentSize);
     }
 }

@@ -1,8 +1,7 @@
 using System.Runtime.InteropServices;
 using SharpPcap.LibPcap;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Ports.Linux;
-using Switch.Ports.Packet;
 
 namespace Switch.Ports.Pcap;
 
@@ -32,7 +31,11 @@ internal sealed unsafe class Libpcap
     public static Libpcap Load() => new("libpcap.so", "libpcap.so.0", "libpcap.so.0.8", "libpcap.so.1");
 
     /// <summary>Reads <c>struct pcap_pkthdr</c>, whose lengths follow a time of two words.</summary>
-    public static (int Captured, int Length) Lengths(nint header) => (*(int*)(header + (2 * sizeof(nint))), *(int*)(header + (2 * sizeof(nint)) + 4));
+    public static (int Captured, int Length) Lengths(nint header)
+    {
+        int* lengths = (int*)(header + (2 * sizeof(nint)));
+        return (lengths[0], lengths[1]);
+    }
 
     public int Descriptor(PcapDevice device) => _descriptor(device.Handle.DangerousGetHandle());
 
@@ -54,6 +57,12 @@ internal sealed unsafe class Libpcap
     }
 
     /// <summary>Returns 0, or the errno.</summary>
-    public int Inject(PcapDevice device, in Frame frame) =>
-        _inject(device.Handle.DangerousGetHandle(), frame.Address, frame.Length) >= 0 ? 0 : Math.Max(1, Marshal.GetLastSystemError());
+    public int Inject(PcapDevice device, in Frame frame)
+    {
+        if (_inject(device.Handle.DangerousGetHandle(), frame.Address, frame.Length) >= 0)
+            return 0;
+
+        // libpcap may fail without setting errno, and that must not pass for success.
+        return Math.Max(1, Marshal.GetLastSystemError());
+    }
 }

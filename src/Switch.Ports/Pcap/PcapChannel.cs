@@ -1,13 +1,14 @@
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
-using Switch.Ports.Packet;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
+using Switch.Ports.Linux;
 using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
 
 /// <summary>Reads and writes one non-blocking libpcap handle. What libpcap cuts short is read from its socket.</summary>
-internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives) : IChannel
+internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives) : IKernelChannel
 {
     // Enough of a frame to hold a TCP sequence number, even inside a tunnel.
     private const int BytesCompared = 192;

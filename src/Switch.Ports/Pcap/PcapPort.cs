@@ -2,8 +2,8 @@ using System.Numerics;
 using SharpPcap;
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Configuration;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
-using Switch.Ports.Packet;
 using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
@@ -45,7 +45,7 @@ internal sealed class PcapPort : OpenPort
 
     public override string Mode => "libpcap";
 
-    public override IReadOnlyList<IChannel> Channels { get; }
+    public override IReadOnlyList<IKernelChannel> Channels { get; }
 
     protected override int BoundSocket => _libpcap.Descriptor(_reader);
 

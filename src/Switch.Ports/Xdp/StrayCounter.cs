@@ -1,5 +1,4 @@
 using Switch.Ports.Linux;
-using Switch.Ports.Packet;
 
 namespace Switch.Ports.Xdp;
 

@@ -1,3 +1,4 @@
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Xdp;

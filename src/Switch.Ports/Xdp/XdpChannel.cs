@@ -1,9 +1,10 @@
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 
 namespace Switch.Ports.Xdp;
 
 /// <summary>One worker's queues of an interface. It reads them in turn, and has one way to send, which keeps the order.</summary>
-internal sealed class XdpChannel(XdpReceiver[] receivers, ISender sender) : IChannel
+internal sealed class XdpChannel(XdpReceiver[] receivers, ISender sender) : IKernelChannel
 {
     private int _turn;
 

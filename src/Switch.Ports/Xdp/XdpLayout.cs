@@ -1,4 +1,5 @@
 using System.Numerics;
+using Switch.Ports.Backends;
 using Switch.Wire;
 
 namespace Switch.Ports.Xdp;

@@ -1,5 +1,6 @@
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Ports.Packet;
 
@@ -46,7 +47,7 @@ internal sealed class XdpPort : OpenPort
         }
     }
 
-    public override IReadOnlyList<IChannel> Channels { get; }
+    public override IReadOnlyList<IKernelChannel> Channels { get; }
 
     public XdpProgram Program { get; }
 

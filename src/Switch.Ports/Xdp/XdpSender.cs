@@ -1,5 +1,6 @@
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Xdp;

@@ -1,3 +1,4 @@
+using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Ports.Packet;
@@ -45,11 +46,11 @@ public class NativeHostTests
         using var testbed = new Testbed([Repository.Xsr]);
         using var scratch = new Scratch();
         string file = scratch.Write("clos.json", Cli.Run("topology", "clos", "--spines", "2", "--leaves", "3", "--ports", "4", "--native").Succeeded().Out);
-        Fabric fabric = new Control.Controller(TopologyFile.Parse(File.ReadAllBytes(file), file)).Network.Fabric;
+        SwitchGraph graph = new Control.Controller(TopologyFile.Parse(File.ReadAllBytes(file), file)).Network.Graph;
         Cli.Run(["compile", file, "--out", scratch["out"], .. flags]).Succeeded();
-        testbed.Wire(fabric, 1500);
+        testbed.Wire(graph, 1500);
         testbed.StartSwitches(Directory.GetFiles(scratch["out"]).Select(path => SwitchFile.Parse(File.ReadAllBytes(path), path)));
-        Dictionary<string, Tap> hosts = fabric.Hosts.ToDictionary(host => host.Host, host => testbed[host.Host].Listen(host.Interface));
+        Dictionary<string, Tap> hosts = graph.Hosts.ToDictionary(host => host.Host, host => testbed[host.Host].Listen(host.Interface));
 
         byte[] unicast = Frame("h6", "--via", "spine2");
         hosts["h1"].Send(unicast);

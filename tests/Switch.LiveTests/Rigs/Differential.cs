@@ -1,5 +1,6 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 
 namespace Switch.LiveTests.Rigs;

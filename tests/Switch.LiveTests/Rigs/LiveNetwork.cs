@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Switch.Control;
 using Switch.Control.Compiling;
+using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 
@@ -11,7 +12,7 @@ namespace Switch.LiveTests.Rigs;
 internal sealed class LiveNetwork : IDisposable
 {
     private readonly Dictionary<string, Daemon> _daemons = [];
-    private readonly Fabric _fabric;
+    private readonly SwitchGraph _graph;
 
     /// <param name="beforeStart">May change the links.</param>
     public LiveNetwork(Topology topology, string backend = "packet", bool ipv6 = false, Action<Testbed>? beforeStart = null, params string[] flags)
@@ -19,11 +20,11 @@ internal sealed class LiveNetwork : IDisposable
         Needs.Backend(backend);
         var controller = new Controller(topology);
         Compilation compilation = controller.Compile();
-        (_fabric, Topology, CoreMtu) = (controller.Network.Fabric, topology, compilation.CoreMtu);
-        foreach (Attachment host in _fabric.Hosts)
+        (_graph, Topology, CoreMtu) = (controller.Network.Graph, topology, compilation.CoreMtu);
+        foreach (Attachment host in _graph.Hosts)
             Testbed.Add(host.Host, ipv6);
-        Testbed.Wire(_fabric, CoreMtu);
-        foreach (Attachment host in ipv6 ? _fabric.Hosts : [])
+        Testbed.Wire(_graph, CoreMtu);
+        foreach (Attachment host in ipv6 ? _graph.Hosts : [])
             Testbed[host.Host].Run("ip", "address", "add", $"{Address(host.Host, ipv6)}/64", "dev", host.Interface);
         beforeStart?.Invoke(Testbed);
 
@@ -44,13 +45,13 @@ internal sealed class LiveNetwork : IDisposable
 
     public IPAddress Address(string host, bool ipv6 = false)
     {
-        int index = _fabric.Hosts.Index().First(entry => entry.Item.Host == host).Index;
+        int index = _graph.Hosts.Index().First(entry => entry.Item.Host == host).Index;
         return IPAddress.Parse(ipv6 ? $"fd00::{index + 1}" : Testbed.AddressOf(index));
     }
 
     /// <summary>The interface of a switch that leads to a neighbour.</summary>
     public string Interface(string name, string neighbour) =>
-        _fabric.Ports[_fabric.Switch(name)].Where((_, port) => _fabric.PeerName(_fabric.Switch(name), port) == neighbour).First().Interface;
+        _graph.Ports[_graph.Switch(name)].Where((_, port) => _graph.PeerName(_graph.Switch(name), port) == neighbour).First().Interface;
 
     public void Ping(string from, string to, params string[] options) => Testbed[from].Run(["ping", "-c", "1", "-w", "20", .. options, $"{Address(to)}"]);
 

@@ -1,6 +1,6 @@
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Input;
+using Switch.Dataplane.Routes;
 using Switch.Tests.Fixtures;
 using Switch.Tests.Wire;
 using Switch.Wire;

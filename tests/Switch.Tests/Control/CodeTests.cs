@@ -1,5 +1,6 @@
 using Switch.Control;
 using Switch.Control.Codes;
+using Switch.Control.Graphs;
 using Switch.Control.Labels;
 using Switch.Control.Topologies;
 using Switch.Control.Tracing;
@@ -15,7 +16,7 @@ public class CodeTests
     {
         Topology topology = new RandomNetwork(seed).Topology with { Bank = null, Rows = null, Epsilon = 0 };
         Controller plain = new(topology with { Optimize = false }), coded = new(topology with { Optimize = true });
-        Assert.InRange(LongestLabel(coded), 0, Math.Min(LongestLabel(plain), PathEncoding.Optimize(plain.Network.Fabric).Bits));
+        Assert.InRange(LongestLabel(coded), 0, Math.Min(LongestLabel(plain), PathEncoding.Optimize(plain.Network.Graph).Bits));
         foreach (SwitchConfig config in coded.Compile().Switches.Select(compiled => compiled.Config).Where(config => config.UnicastCode is not null))
         {
             IEnumerable<int> turns = config.Ports.SelectMany(a => config.Ports.Where(b => b != a).Select(b => a.Id ^ b.Id));
@@ -55,7 +56,7 @@ public class CodeTests
     // The bits that the switches read, on the worst of the paths that labels take.
     private static int LongestLabel(Controller controller)
     {
-        IReadOnlyList<Attachment> hosts = controller.Network.Fabric.Hosts;
+        IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         var tracer = new LabelTracer(controller.Network);
         return hosts.Max(from => hosts.Where(to => to != from).Max(to =>
             tracer.Follow(from, controller.Labels(new LabelRequest(from.Host, [to.Host]))[0].Header.Span).Steps.Sum(step => step.Label!.Length)));

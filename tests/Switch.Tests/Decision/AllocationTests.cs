@@ -1,7 +1,7 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Routes;
 using Switch.Tests.Fixtures;
 using Switch.Wire;
 

@@ -4,8 +4,8 @@ using Switch.Control.Labels;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Routes;
 using Switch.Wire;
 using static Switch.Tests.Edge.MemoryNetwork;
 
@@ -103,7 +103,7 @@ public class EdgeTests
     {
         Topology ring = TopologyGenerator.Ring(4, hosts: 2);
         MemoryNetwork network = Acquainted(ring with { Pins = [new TopologyPin("h1", "h3", ["s4", "s3"])] });
-        Assert.Empty(network.EdgeOf("s2").Config.Pins);
+        Assert.Empty(network.EdgeOf("s2").Routes.Config.Pins);
         Assert.Equal(["s4", "s3", "s2"], Way(1, 3));
         Assert.Equal(["s3", "s4", "s1"], Way(3, 1));
         Assert.Equal([["s2"], ["s1"], ["s1"]], new[] { Way(2, 3), Way(3, 2), Way(4, 1) });

@@ -1,9 +1,11 @@
 using Switch.Control;
 using Switch.Control.Compiling;
+using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Wire;
 
 namespace Switch.Tests.Edge;
@@ -17,7 +19,7 @@ internal sealed record Crossing(string From, string To, byte[] Frame)
 /// <summary>A compiled topology as real pipelines, on a clock that the test turns. Core links pad to 60 bytes, as cards do.</summary>
 internal sealed class MemoryNetwork
 {
-    private readonly Fabric _fabric;
+    private readonly SwitchGraph _graph;
     private readonly MemorySwitch[] _switches;
     private readonly PriorityQueue<(int Node, int Port, byte[] Frame), (long Time, long Order)> _inFlight = new();
     private long _order;
@@ -25,13 +27,13 @@ internal sealed class MemoryNetwork
     public MemoryNetwork(Topology topology)
     {
         var controller = new Controller(topology);
-        _fabric = controller.Network.Fabric;
+        _graph = controller.Network.Graph;
         _switches = [.. controller.Compile().Switches.Select((compiled, node) => new MemorySwitch(compiled.Config, (port, frame) => Leave(node, port, frame.ToArray())))];
     }
 
     public long Now { get; private set; } = 1_000_000;
 
-    public IEnumerable<string> Hosts => _fabric.Hosts.Select(host => host.Host);
+    public IEnumerable<string> Hosts => _graph.Hosts.Select(host => host.Host);
 
     /// <summary>The milliseconds that a frame takes from one switch to another, or null if it is lost.</summary>
     public Func<string, string, int?> Delay { get; set; } = (_, _) => 0;
@@ -43,7 +45,7 @@ internal sealed class MemoryNetwork
     /// <summary>The switches that the last <see cref="Send"/> passed, after the first.</summary>
     public string[] Way => [.. Crossings.Where(crossing => !crossing.IsProbe).Select(crossing => crossing.To)];
 
-    public MemorySwitch this[string name] => _switches[_fabric.Switch(name)];
+    public MemorySwitch this[string name] => _switches[_graph.Switch(name)];
 
     /// <summary>A UDP frame between made-up MAC addresses. Destination 0 is broadcast.</summary>
     public static byte[] Frame(int source, int destination, int flow = 0)
@@ -64,7 +66,7 @@ internal sealed class MemoryNetwork
         return network;
     }
 
-    public EdgeRoutes EdgeOf(string name) => this[name].Pipeline.Snapshot.Edge!;
+    public EdgeState EdgeOf(string name) => this[name].Pipeline.Snapshot.Edge!;
 
     public long Drops(DropReason reason) => _switches.Sum(node => node.Totals[reason]);
 
@@ -73,7 +75,7 @@ internal sealed class MemoryNetwork
     {
         Delivered.Clear();
         Crossings.Clear();
-        _inFlight.Enqueue((_fabric.Host(host).Switch, _fabric.Host(host).Port, frame), (Now, _order++));
+        _inFlight.Enqueue((_graph.Host(host).Switch, _graph.Host(host).Port, frame), (Now, _order++));
         Settle();
         return [.. Delivered.Select(delivery => delivery.Host).Order()];
     }
@@ -95,7 +97,7 @@ internal sealed class MemoryNetwork
     {
         foreach ((MemorySwitch node, CompiledSwitch compiled) in _switches.Zip(new Controller(topology).Compile().Switches))
         {
-            Dictionary<int, PortBinding> bindings = node.Pipeline.Lanes.ToDictionary(lane => lane.Id, lane => lane.Binding);
+            Dictionary<int, PortBinding> bindings = node.Pipeline.Ports.All.ToDictionary(port => port.Id, port => port.Binding);
             node.Pipeline.Configure(new Snapshot(compiled.Config, node.Pipeline.Snapshot), id => bindings[id]);
         }
     }
@@ -104,8 +106,8 @@ internal sealed class MemoryNetwork
     public void SetPort(string name, string neighbour, bool up)
     {
         Pipeline pipeline = this[name].Pipeline;
-        Dictionary<int, PortBinding> bindings = pipeline.Lanes.ToDictionary(lane => lane.Id, lane => lane.Binding);
-        pipeline.Configure(pipeline.Snapshot, id => _fabric.PeerName(_fabric.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]);
+        Dictionary<int, PortBinding> bindings = pipeline.Ports.All.ToDictionary(port => port.Id, port => port.Binding);
+        pipeline.Configure(pipeline.Snapshot, id => _graph.PeerName(_graph.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]);
     }
 
     private void Settle()
@@ -120,14 +122,14 @@ internal sealed class MemoryNetwork
 
     private void Leave(int node, int port, byte[] frame)
     {
-        FabricPort link = _fabric.Ports[node][port];
+        GraphPort link = _graph.Ports[node][port];
         if (link.Host is { } host)
         {
             Delivered.Add((host.Host, frame));
         }
-        else if (Delay(_fabric.Switches[node], _fabric.Switches[link.Far]) is { } delay)
+        else if (Delay(_graph.Switches[node], _graph.Switches[link.Far]) is { } delay)
         {
-            Crossings.Add(new Crossing(_fabric.Switches[node], _fabric.Switches[link.Far], frame));
+            Crossings.Add(new Crossing(_graph.Switches[node], _graph.Switches[link.Far], frame));
             _inFlight.Enqueue((link.Far, link.FarPort, [.. frame, .. new byte[Math.Max(0, Ethernet.MinimumLength - frame.Length)]]), (Now + delay, _order++));
         }
     }

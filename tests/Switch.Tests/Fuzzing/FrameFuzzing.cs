@@ -1,8 +1,9 @@
 using System.Buffers.Binary;
 using Switch.Dataplane.Configuration;
-using Switch.Dataplane.Edge;
 using Switch.Dataplane.Forwarding;
-using Switch.Dataplane.Offloads;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Routes;
+using Switch.Dataplane.Segmentation;
 using Switch.Tests.Fixtures;
 using Switch.Wire;
 
@@ -51,9 +52,9 @@ internal sealed class FrameFuzzing
         byte[] udp = [.. toB[..12], 0x86, 0xDD, 0x60, 0, 0, 0, 0, 48, 17, 64, .. new byte[32], 0x9C, 0x40, 0x9C, 0x41, 0, 48, 0, 65, .. new byte[40]];
         yield return Arrival(InferredOffload, [.. toB[..14], .. tcp]);
         yield return Arrival(InferredOffload, udp);
-        yield return Arrival(StatedOffload, udp, 54, OffloadRequest.UdpChecksumOffset, 16);
-        yield return Arrival(StatedOffload, udp, 54, OffloadRequest.SctpChecksumOffset);
-        yield return Arrival(StatedOffload, [.. toB, .. tcp], 62, OffloadRequest.TcpChecksumOffset, 50);
+        yield return Arrival(StatedOffload, udp, 54, CardWork.UdpChecksumOffset, 16);
+        yield return Arrival(StatedOffload, udp, 54, CardWork.SctpChecksumOffset);
+        yield return Arrival(StatedOffload, [.. toB, .. tcp], 62, CardWork.TcpChecksumOffset, 50);
         foreach (Tunnel tunnel in Enum.GetValues<Tunnel>())
         {
             byte[] merged = new HostPacket(Ipv6: tunnel == Tunnel.Gre, tunnel).Merged(new byte[150]);
@@ -93,7 +94,7 @@ internal sealed class FrameFuzzing
     public bool Run(byte[] input)
     {
         Pipeline pipeline = _switch.Pipeline;
-        pipeline.Configure(new Snapshot(_configs[input.Length % _configs.Length]), id => pipeline.LaneOf(id)!.Binding with { Counters = new PortCounters() });
+        pipeline.Configure(new Snapshot(_configs[input.Length % _configs.Length]), id => pipeline.Ports[id].Binding with { Counters = new PortCounters() });
         pipeline.Now = 0;
         foreach (Range range in input.AsSpan().Split(Separator))
         {
@@ -101,13 +102,13 @@ internal sealed class FrameFuzzing
                 continue;
             Frame frame = Memory.Value!.Place(arrival.AsSpan(PrefixLength), (arrival[0] & AtStart) != 0);
             ushort size = BinaryPrimitives.ReadUInt16BigEndian(arrival.AsSpan(4));
-            OffloadRequest offload = (arrival[0] & StatedOffload) != 0 ? new OffloadRequest(arrival[2], arrival[3], size)
-                : (arrival[0] & InferredOffload) != 0 ? OffloadInference.Infer(frame.Bytes, 68 + size)
-                : (arrival[0] & UnlocatedOffload) != 0 ? OffloadRequest.Unlocated(arrival[3] % 2 == 0 ? OffloadRequest.TcpChecksumOffset : OffloadRequest.UdpChecksumOffset, size)
+            CardWork offload = (arrival[0] & StatedOffload) != 0 ? new CardWork(arrival[2], arrival[3], size)
+                : (arrival[0] & InferredOffload) != 0 ? CardWorkInference.Infer(frame.Bytes, 68 + size)
+                : (arrival[0] & UnlocatedOffload) != 0 ? CardWork.Unlocated(arrival[3] % 2 == 0 ? CardWork.TcpChecksumOffset : CardWork.UdpChecksumOffset, size)
                 : default;
 
             long before = Outcomes();
-            pipeline.Process([new Frame(frame.Address, frame.Length, offload)], pipeline.LaneOf(arrival[0] & PortMask)!);
+            pipeline.Process([new Frame(frame.Address, frame.Length, offload)], pipeline.Ports[arrival[0] & PortMask]);
             Assert.True(Outcomes() > before, "a frame was neither sent nor counted");
             pipeline.Now += arrival[1];
             pipeline.Tick();

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.InteropServices;
-using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 
 namespace Switch.Tests.Fuzzing;
 

@@ -1,4 +1,4 @@
-using Switch.Ports;
+using Switch.Ports.Linux;
 using Switch.Ports.Pcap;
 
 namespace Switch.Tests.Ports;

@@ -1,4 +1,4 @@
-using Switch.Ports;
+using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Ports.Live;
 using Switch.Ports.Xdp;

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Probing;
 using Switch.Tests.Edge;
 using Switch.Tests.Fixtures;
@@ -99,8 +100,8 @@ public class PaddedProbeTests
         var network = new MemoryNetwork(TopologyGenerator.Linear(3));
         Pipeline far = network["s3"].Pipeline;
         Dictionary<int, PortBinding> bindings = far.Lanes.ToDictionary(
-            lane => lane.Id,
-            lane => lane.IsAccess ? lane.Binding with { Mtu = mtu } : lane.Binding);
+            port => port.Id,
+            port => port.IsAccess ? port.Binding with { Mtu = mtu } : port.Binding);
         far.Configure(far.Snapshot, id => bindings[id]);
 
         Assert.Equal([fits ? ProbeType.Arrived : ProbeType.PortTooSmall], ProbeToLastSwitch(network, size));
@@ -112,7 +113,7 @@ public class PaddedProbeTests
         var network = new MemoryNetwork(TopologyGenerator.Linear(3));
         List<ProbeType> answers = ProbeToLastSwitch(network, 1522);
         byte[] shortAnswer = network.Crossings[^1].Frame[..Ethernet.MinimumLength];
-        int port = network["s1"].Pipeline.Lanes.Single(lane => !lane.IsAccess).Id;
+        int port = network["s1"].Pipeline.Ports.All.Single(port => !port.IsAccess).Id;
 
         network["s1"].Receive(port, shortAnswer);
         Assert.Equal([ProbeType.Arrived, ProbeType.Arrived], answers);
@@ -133,15 +134,15 @@ public class PaddedProbeTests
     {
         List<ProbeType> answers = [];
         Pipeline pipeline = network["s1"].Pipeline;
-        pipeline.Probes.Listener = (in answer) =>
+        pipeline.OperatorListener = (in answer) =>
         {
             answers.Add(answer.Type);
             return true;
         };
 
-        Lane start = pipeline.Lanes.Single(lane => lane.IsAccess);
-        byte[] route = network.EdgeOf("s1").Peers.Single(peer => peer.Config.Name == "s3").Config.Paths[0].To[0];
-        pipeline.Probes.Send(start, epoch: 0, hops: 0, route, ProbeEndpoint.OperatorToken, size);
+        Port start = pipeline.Ports.All.Single(port => port.IsAccess);
+        byte[] route = network.EdgeOf("s1").Routes.Peers.Single(peer => peer.Config.Name == "s3").Config.Paths[0].To[0];
+        pipeline.Send(new ProbeRequest(start.Id, epoch: 0, route, ProbeRequest.OperatorToken) { Size = size });
         pipeline.Flush();
         network.Advance(1);
         return answers;

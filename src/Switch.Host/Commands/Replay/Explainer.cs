@@ -1,6 +1,7 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 
 namespace Switch.Host.Commands.Replay;
 

@@ -1,0 +1,70 @@
+using Switch.Control.Topologies;
+using Switch.Dataplane.Input;
+
+namespace Switch.Control.Graphs;
+
+/// <summary>Where one link of a host meets a switch.</summary>
+internal sealed record Attachment(string Host, string Interface, bool Native, int Switch, int Port);
+
+/// <summary>A switch's port. It leads to port <see cref="FarPort"/> of switch <see cref="Far"/>, or to a <see cref="Host"/>.</summary>
+/// <param name="Link">The link's index in the topology.</param>
+/// <param name="Cost">In thousandths, so that equal costs compare equal.</param>
+internal readonly record struct GraphPort(string Interface, int Link, long Cost, int Far, int FarPort, Attachment? Host);
+
+/// <summary>A topology as a graph: switches and ports are numbers, and every interface has a name.</summary>
+internal sealed class SwitchGraph
+{
+    private readonly Dictionary<string, int> _switches = [];
+    private readonly Dictionary<string, Attachment> _attachments = [];
+    private readonly HashSet<string> _hosts;
+    private int _suggestionsLeft = 100;
+
+    public SwitchGraph(Topology topology, GraphPort[][] ports)
+    {
+        (Switches, Ports, LinkCount) = (topology.Switches, ports, topology.Links.Count);
+        Trunks = [.. ports.Select(own => Enumerable.Range(0, own.Length).Where(id => own[id].Host is null).ToArray())];
+        _hosts = [.. topology.Hosts.Select(host => host.Name)];
+        foreach ((int index, string name) in Switches.Index())
+            _switches.TryAdd(name, index);
+        Attachment[] all = [.. ports.SelectMany(own => own).Where(port => port.Host is not null).OrderBy(port => port.Link).Select(port => port.Host!)];
+        Hosts = [.. all.Where(attachment => _attachments.TryAdd(attachment.Host, attachment))];
+        foreach (Attachment attachment in all)
+            _attachments.TryAdd($"{attachment.Host}:{attachment.Interface}", attachment);
+    }
+
+    public IReadOnlyList<string> Switches { get; }
+
+    /// <summary>Each switch's ports, by id.</summary>
+    public GraphPort[][] Ports { get; }
+
+    /// <summary>The ids of each switch's ports that lead to other switches.</summary>
+    public int[][] Trunks { get; }
+
+    /// <summary>The first link of each host that has one.</summary>
+    public IReadOnlyList<Attachment> Hosts { get; }
+
+    public int LinkCount { get; }
+
+    public int[] HostPorts(int node) => [.. Enumerable.Range(0, Ports[node].Length).Except(Trunks[node])];
+
+    public string PeerName(int node, int port) => Ports[node][port].Host?.Host ?? Switches[Ports[node][port].Far];
+
+    /// <summary>A host's first link, or with <c>host:interface</c> that one.</summary>
+    public Attachment? FindHost(string name) => _attachments.GetValueOrDefault(name);
+
+    public int? FindSwitch(string name) => _switches.TryGetValue(name, out int index) ? index : null;
+
+    public Attachment Host(string name) => FindHost(name) ?? throw new InvalidInputException(WhyNotAHost(name));
+
+    public int Switch(string name) => FindSwitch(name) ?? throw new InvalidInputException(_hosts.Contains(name)
+        ? $"{ErrorList.Quote(name)} is a host, not a switch"
+        : $"there is no switch {ErrorList.Quote(name)}{Suggest(name, Switches)}");
+
+    public string WhyNotAHost(string name) =>
+        _hosts.Contains(name) ? $"host {ErrorList.Quote(name)} has no link"
+        : _switches.ContainsKey(name) ? $"{ErrorList.Quote(name)} is a switch, not a host"
+        : $"there is no host {ErrorList.Quote(name)}{Suggest(name, _attachments.Keys)}";
+
+    // A suggestion reads every name, so a file full of unknown ones would take the square of its length.
+    private string Suggest(string name, IEnumerable<string> names) => _suggestionsLeft > 0 && _suggestionsLeft-- > 0 ? Spelling.Suggest(name, names) : "";
+}

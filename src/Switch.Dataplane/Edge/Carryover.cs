@@ -1,0 +1,103 @@
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Learning;
+using Switch.Dataplane.Protection;
+using Switch.Dataplane.Routes;
+
+namespace Switch.Dataplane.Edge;
+
+/// <summary>
+/// Decides what of an edge survives a reload. What was learnt holds only while each site and port number still names
+/// the same place.
+/// </summary>
+internal sealed class Carryover
+{
+    private const int DefaultMaxHosts = 16384;
+    private const int DefaultAgeSeconds = 300;
+
+    private readonly EdgeRoutes _routes;
+    private readonly PathMonitor? _oldMonitor;
+
+    // Null at the start, and if the places have changed.
+    private readonly EdgeState? _old;
+
+    public Carryover(EdgeState? previous, EdgeRoutes routes, IReadOnlyList<PortConfig> ports)
+    {
+        _routes = routes;
+        _oldMonitor = previous?.Monitor;
+        _old = previous is not null && NamesSamePlaces(previous, ports) ? previous : null;
+    }
+
+    public HostTable Hosts()
+    {
+        int capacity = _routes.Config.MaxHosts ?? DefaultMaxHosts;
+        int ageSeconds = _routes.Config.AgeSeconds ?? DefaultAgeSeconds;
+        if (_old?.Hosts is { } hosts && hosts.Capacity == capacity && hosts.AgeSeconds == ageSeconds)
+            return hosts;
+        return new HostTable(capacity, ageSeconds);
+    }
+
+    // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
+    public FollowedLabels FollowedLabels()
+    {
+        bool routesStay = _old is not null && PeersInBoth(_old.Routes).All(pair => HaveSameFirstRoute(pair.Old, pair.New));
+        return routesStay ? _old!.Followed.CopyFor(_routes) : new FollowedLabels();
+    }
+
+    /// <summary>A monitor reads the paths' health as it is made, so that is carried over first.</summary>
+    public PathMonitor Monitor()
+    {
+        bool protects = _routes.Config.Protect ?? true;
+        foreach ((EdgePath path, EdgePath? old) in PathsWithPredecessors())
+        {
+            path.Health.IsDead = protects && old is { Health.IsDead: true };
+            path.Health.HasAnswered = old is { Health.HasAnswered: true };
+        }
+
+        return new PathMonitor(_routes.Peers, protects, _oldMonitor);
+    }
+
+    private static bool HaveSameFirstRoute(PeerConfig old, PeerConfig next) =>
+        old.Paths[0].To[0].SequenceEqual(next.Paths[0].To[0]);
+
+    // A port that only one of the two has makes no difference.
+    private static bool HaveSameNames(PeerConfig old, PeerConfig next)
+    {
+        Dictionary<int, string> oldHosts = old.Ports.Zip(old.Hosts ?? []).ToDictionary();
+        IEnumerable<(int Port, string Host)> hosts = next.Ports.Zip(next.Hosts ?? []);
+        return old.Name == next.Name && hosts.All(pair => oldHosts.GetValueOrDefault(pair.Port, pair.Host) == pair.Host);
+    }
+
+    private bool NamesSamePlaces(EdgeState previous, IReadOnlyList<PortConfig> ports)
+    {
+        Dictionary<int, string> oldInterfaces = previous.Ports.ToDictionary(port => port.Id, port => port.Interface);
+        bool accessPortsStay = ports
+            .Where(port => port.Role == PortRole.Access)
+            .All(port => oldInterfaces.GetValueOrDefault(port.Id, port.Interface) == port.Interface);
+        bool peersStay = PeersInBoth(previous.Routes).All(pair => HaveSameNames(pair.Old, pair.New));
+        return previous.Routes.Site == _routes.Site && accessPortsStay && peersStay;
+    }
+
+    private IEnumerable<(PeerConfig Old, PeerConfig New)> PeersInBoth(EdgeRoutes previous)
+    {
+        foreach (Peer peer in _routes.Peers)
+        {
+            if (previous.PeerAt(peer.Config.Site) is { } old)
+                yield return (old.Config, peer.Config);
+        }
+    }
+
+    // A path is taken to be the one that stood in its place. If it is not, probes soon say so.
+    private IEnumerable<(EdgePath Path, EdgePath? Old)> PathsWithPredecessors()
+    {
+        // A peer's only path is never probed, so it must not start out dead.
+        foreach (Peer peer in _routes.Peers.Where(peer => peer.Paths.Length > 1))
+        {
+            EdgePath[] oldPaths = _old?.Routes.PeerAt(peer.Config.Site)?.Paths ?? [];
+            foreach ((int index, EdgePath path) in peer.Paths.Index())
+                yield return (path, oldPaths.ElementAtOrDefault(index));
+        }
+
+        foreach (PinConfig pin in _routes.Config.Pins)
+            yield return (_routes.Pin(pin.Port, pin.To)!, _old?.Routes.Pin(pin.Port, pin.To));
+    }
+}

@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using Switch.Dataplane.Decision;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Frames;
+
+/// <summary>One port of one pipeline, with the queue of frames that wait to leave by it.</summary>
+/// <param name="waiting">Its table's bitmap of the port ids that have frames queued.</param>
+internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] waiting)
+{
+    // No frame is this short, so one comparison finds both a frame that is too long and a port that is down.
+    private const int LongestWhenDown = -1;
+
+    private readonly int _longest = binding is { IsUp: true, Channel: not null }
+        ? binding.Mtu + Ethernet.HeaderLength
+        : LongestWhenDown;
+
+    private Queue _queue;
+    private int _count;
+
+    public int Id { get; } = id;
+
+    public bool IsAccess { get; } = isAccess;
+
+    public PortBinding Binding => binding;
+
+    public PortCounters Counters { get; } = binding.Counters;
+
+    public bool IsUp => _longest != LongestWhenDown;
+
+    /// <summary>Queues a frame, whose memory must last until <see cref="Flush"/>, or counts it as dropped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Enqueue(in Frame frame)
+    {
+        if (!TryEnqueue(frame))
+            EnqueueSlowly(frame);
+    }
+
+    /// <summary>The usual case of <see cref="Enqueue"/>, with no call. If false, nothing is queued or counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryEnqueue(in Frame frame)
+    {
+        int count = _count;
+        if (frame.Length > _longest || (uint)count >= Batch.Size)
+            return false;
+        Append(frame, count);
+        return true;
+    }
+
+    public void Flush()
+    {
+        binding.Channel!.Send(_queue[.._count], Counters);
+        _count = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void EnqueueSlowly(in Frame frame)
+    {
+        if (!IsUp)
+        {
+            Counters.Drop(DropReason.PortDown);
+            return;
+        }
+
+        if (!Fits(frame))
+        {
+            Counters.Drop(DropReason.TooBig);
+            return;
+        }
+
+        if (_count == Batch.Size)
+            Flush();
+        Append(frame, _count);
+    }
+
+    // Linux lets one 802.1Q tag go beyond the MTU.
+    private bool Fits(in Frame frame)
+    {
+        if (frame.Length <= _longest)
+            return true;
+        bool isTagged = frame.Bytes[Ethernet.TypeOffset..] is [0x81, 0x00, ..];
+        return isTagged && frame.Length <= _longest + Ethernet.TagLength;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Append(in Frame frame, int count)
+    {
+        _queue[count] = frame;
+        _count = count + 1;
+        waiting[Id >> 6] |= 1UL << Id;
+    }
+
+    [InlineArray(Batch.Size)]
+    private struct Queue
+    {
+        private Frame _first;
+    }
+}

@@ -1,0 +1,15 @@
+using Switch.Wire;
+
+namespace Switch.Dataplane.Frames;
+
+/// <summary>What stands behind a port id: the way to its interface, and that interface's state.</summary>
+/// <param name="Channel">Null while the interface is missing.</param>
+internal sealed record PortBinding(IChannel? Channel, PortCounters Counters)
+{
+    public int Mtu { get; init; } = Frame.MaxLength - Ethernet.HeaderLength;
+
+    public bool IsUp { get; init; } = true;
+
+    /// <summary>Set for a back end that is not told of <see cref="CardWork"/>, which must be read from frames.</summary>
+    public bool InfersCardWork { get; init; }
+}

@@ -1,0 +1,111 @@
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Routes;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Learning;
+
+/// <summary>
+/// The pinned labels that peers have sent, by pair of access ports, so that answers take the same path back.
+/// Bounded and ageing. Threads share it with no lock, and only a new label allocates.
+/// </summary>
+internal sealed class FollowedLabels
+{
+    // A pair of ports has its entry in one of this many slots in a row.
+    private const int Window = 8;
+    private const int SlotBits = 12;
+    private const int Absent = -1;
+
+    // Null until the first label comes, as most networks have no pins.
+    private Entry?[]? _slots;
+
+    public void Remember(int port, SitePort far, Peer peer, XsrHeader header, long expires, long now)
+    {
+        Entry?[] slots = _slots ??= new Entry?[(1 << SlotBits) + Window];
+        int index = IndexOf(port, far);
+        if (index != Absent && slots[index] is { } known && known.Has(header))
+        {
+            known.Expires = expires;
+            return;
+        }
+
+        if (index == Absent)
+            index = FreeIndex(slots, FirstSlot(port, far), now);
+        if (index != Absent)
+            slots[index] = new Entry(port, far, header.Epoch, header.Route.ToArray(), peer) { Expires = expires };
+    }
+
+    public void Forget(int port, SitePort far)
+    {
+        int index = IndexOf(port, far);
+        if (index != Absent)
+            _slots![index] = null;
+    }
+
+    /// <summary>The labels of the peers and ports that remain in other routes.</summary>
+    public FollowedLabels CopyFor(EdgeRoutes routes) => new() { _slots = _slots?.Select(entry => entry?.CopyFor(routes)).ToArray() };
+
+    /// <summary>A label of another epoch than the edge's own is not followed, since its banks may be about to go.</summary>
+    public EdgePath? Find(int port, SitePort far, int epoch, long now)
+    {
+        int index = IndexOf(port, far);
+        Entry? entry = index == Absent ? null : _slots![index];
+        return entry is not null && entry.Epoch == epoch && entry.Expires > now ? entry.Path : null;
+    }
+
+    private static int FirstSlot(int port, SitePort far)
+    {
+        const int PortBits = 10;
+        ulong key = ((ulong)((far.Site << PortBits) | far.Port) << PortBits) | (uint)port;
+        return (int)((key * 0x9E3779B97F4A7C15) >> (64 - SlotBits));
+    }
+
+    private static int FreeIndex(Entry?[] slots, int first, long now)
+    {
+        for (int i = first; i < first + Window; i++)
+        {
+            if (slots[i] is not { } entry || entry.Expires <= now)
+                return i;
+        }
+
+        return Absent;
+    }
+
+    private int IndexOf(int port, SitePort far)
+    {
+        if (_slots is not { } slots)
+            return Absent;
+        int first = FirstSlot(port, far);
+        for (int i = first; i < first + Window; i++)
+        {
+            if (slots[i] is { } entry && entry.Port == port && entry.Far == far)
+                return i;
+        }
+
+        return Absent;
+    }
+
+    private sealed class Entry(int port, SitePort far, int epoch, byte[] route, Peer peer)
+    {
+        private readonly byte[] _route = route;
+
+        public int Port { get; } = port;
+
+        public SitePort Far => far;
+
+        public int Epoch => epoch;
+
+        public EdgePath Path { get; } = new(peer, new PathConfig([route]), port);
+
+        public long Expires { get; set; }
+
+        public bool Has(XsrHeader header) => header.Epoch == epoch && header.Route.SequenceEqual(_route);
+
+        public Entry? CopyFor(EdgeRoutes routes)
+        {
+            Peer? newPeer = routes.PeerAt(far.Site);
+            if (newPeer is null || routes.IndexOf(Port) < 0)
+                return null;
+            return new Entry(Port, far, epoch, _route, newPeer) { Expires = Expires };
+        }
+    }
+}

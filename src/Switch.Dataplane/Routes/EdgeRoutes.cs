@@ -1,0 +1,102 @@
+using System.Buffers.Binary;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Routes;
+
+/// <summary>The routes that a switch file gives its edge, ready to be looked up. Only the paths' health changes.</summary>
+internal sealed class EdgeRoutes
+{
+    private readonly Dictionary<int, Peer> _peers;
+    private readonly Dictionary<(int Port, SitePort Far), EdgePath> _pins;
+    private readonly Dictionary<UInt128, GroupConfig> _groups;
+
+    public EdgeRoutes(Forwarder forwarder)
+    {
+        SwitchConfig config = forwarder.Config;
+        Config = config.Edge ?? new EdgeConfig(0) { Epoch = config.Banks[0].Epoch };
+        Site = Config.Site;
+        Epoch = Config.Epoch ?? 0;
+        Carrier = Config.Carrier ?? Carrier.Ethernet;
+        Carriers = forwarder.Carriers;
+        AccessPorts = config.AccessPorts();
+
+        Peers = [.. Config.Peers.Select(peer => new Peer(peer, AccessPorts[0]))];
+        _peers = Peers.ToDictionary(peer => peer.Config.Site);
+        _pins = Config.Pins.ToDictionary(pin => (pin.Port, pin.To), PathOf);
+        _groups = Config.Groups.ToDictionary(group => GroupKey(group.Address.GetAddressBytes()));
+        foreach (EdgePath path in Paths)
+            path.FirstPort = FirstPortOf(path, forwarder);
+
+        IEnumerable<int> routeLengths = Config.Peers.SelectMany(peer => peer.Paths).Select(path => path.To[0].Length);
+        Overhead = FrameBuilder.Overhead(Carrier, routeLengths.DefaultIfEmpty().Max());
+    }
+
+    public EdgeConfig Config { get; }
+
+    public int Site { get; }
+
+    public int Epoch { get; }
+
+    public Carrier Carrier { get; }
+
+    public CarrierSettings Carriers { get; }
+
+    /// <summary>In rising order.</summary>
+    public int[] AccessPorts { get; }
+
+    public Peer[] Peers { get; }
+
+    /// <summary>The compiled paths and the pins.</summary>
+    public IEnumerable<EdgePath> Paths => Peers.SelectMany(peer => peer.Paths).Concat(_pins.Values);
+
+    /// <summary>The most that wrapping adds to a unicast frame.</summary>
+    public int Overhead { get; }
+
+    public Peer? PeerAt(int site) => _peers.TryGetValue(site, out Peer? peer) ? peer : null;
+
+    public EdgePath? Pin(int port, SitePort far) =>
+        _pins.Count > 0 && _pins.TryGetValue((port, far), out EdgePath? pin) ? pin : null;
+
+    /// <summary>The position of an access port among this switch's, which is how paths number them.</summary>
+    public int IndexOf(int accessPort) => AccessPorts.AsSpan().IndexOf(accessPort);
+
+    /// <summary>The declared group that a frame is for. Several share each MAC address, so the IP address decides.</summary>
+    public GroupConfig? GroupOf(ReadOnlySpan<byte> frame)
+    {
+        if (_groups.Count == 0 || !IpPacket.TryFind(frame, out IpPacket ip))
+            return null;
+        ReadOnlySpan<byte> addresses = ip.Addresses(frame);
+        ReadOnlySpan<byte> destination = addresses[(addresses.Length / 2)..];
+        return _groups.TryGetValue(GroupKey(destination), out GroupConfig? group) ? group : null;
+    }
+
+    /// <summary>A tree's route from an access port: that from the lowest, corrected for each bit in which the ids differ.</summary>
+    public ReadOnlySpan<byte> TreeRoute(TreeConfig tree, int accessPort, Span<byte> scratch)
+    {
+        Span<byte> route = scratch[..tree.Route.Length];
+        tree.Route.CopyTo(route);
+        int differing = accessPort ^ AccessPorts[0];
+        for (int bit = 0; differing >> bit != 0; bit++)
+        {
+            if (((differing >> bit) & 1) != 0)
+                EdgePath.Xor(route, tree.Ingress![bit]);
+        }
+
+        return route;
+    }
+
+    private static UInt128 GroupKey(ReadOnlySpan<byte> address) =>
+        address.Length == sizeof(uint)
+            ? BinaryPrimitives.ReadUInt32BigEndian(address)
+            : BinaryPrimitives.ReadUInt128BigEndian(address);
+
+    private EdgePath PathOf(PinConfig pin) => new(_peers[pin.To.Site], new PathConfig([pin.Route]), pin.Port);
+
+    private int FirstPortOf(EdgePath path, Forwarder forwarder)
+    {
+        ReadOnlySpan<byte> route = path.FirstRoute(stackalloc byte[XsrHeader.MaxRouteLength]);
+        return forwarder.UnicastEgress(Epoch, route, path.ProbePort) ?? EdgePath.UnknownPort;
+    }
+}

@@ -1,0 +1,34 @@
+using Switch.Dataplane.Configuration;
+
+namespace Switch.Dataplane.Routes;
+
+/// <summary>
+/// The outer MAC address of a wrapped frame names an access port: <c>02:58</c>, the site (16 bits), the port (16 bits).
+/// A destination also carries flags, and in the six bits above the port id the bytes of padding after the inner frame.
+/// </summary>
+internal static class OuterAddress
+{
+    /// <summary>The destination of a frame on a tree label.</summary>
+    public const ulong Tree = Prefix | (1UL << 40);
+
+    /// <summary>The frame is on a pinned path, and the far edge is to answer on its label.</summary>
+    public const ulong Pinned = 1UL << 32;
+
+    /// <summary>The frame is for every access port of the site that its label leads to.</summary>
+    public const ulong WholeSite = 1UL << 33;
+
+    private const ulong Prefix = 0x0258UL << 32;
+    private const int PaddingShift = 10;
+
+    public static ulong Of(SitePort place) => Prefix | ((ulong)place.Site << 16) | (uint)place.Port;
+
+    public static bool TryRead(ulong source, out SitePort place)
+    {
+        place = new SitePort((ushort)(source >> 16), (ushort)source);
+        return source >> 32 == Prefix >> 32;
+    }
+
+    public static ulong WithPadding(ulong destination, int padding) => destination | ((ulong)padding << PaddingShift);
+
+    public static int Padding(ulong destination) => (ushort)destination >> PaddingShift;
+}

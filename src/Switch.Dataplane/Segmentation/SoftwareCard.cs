@@ -1,0 +1,38 @@
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Frames;
+
+namespace Switch.Dataplane.Segmentation;
+
+/// <summary>The first stage. It stands in for the sender's network card, so that later ones see frames as a wire would.</summary>
+internal static class SoftwareCard
+{
+    /// <summary>False for a frame that is already as on a wire.</summary>
+    public static bool HasWork(in Frame frame, PortBinding ingress, out CardWork work)
+    {
+        work = CardWorkInference.WorkOf(frame, ingress);
+        return work.IsPending || frame.Length > Frame.MaxLength;
+    }
+
+    /// <summary>Finishes a frame's checksum in place, or makes ready to cut it. Returns why it cannot, if so.</summary>
+    /// <param name="ingress">Is told why a merged frame cannot be cut.</param>
+    /// <param name="segments">Has no segments if the frame stays whole.</param>
+    public static DropReason Start(in Frame frame, CardWork work, PortCounters ingress, out Segmenter segments)
+    {
+        segments = default;
+        if (work.SegmentSize > 0)
+        {
+            if (Segmenter.TryStart(frame.Bytes, work, out segments))
+                return DropReason.None;
+            ingress.MergeObstacles |= MergeObstacles.UnknownHeaders;
+            return DropReason.BadOffload;
+        }
+
+        if (work.IsUnlocated || frame.Length > Frame.MaxLength)
+        {
+            ingress.MergeObstacles |= work.IsUnlocated ? MergeObstacles.NoSegmentSize : MergeObstacles.UnknownHeaders;
+            return DropReason.TooBig;
+        }
+
+        return Checksum.TryFinish(frame.Bytes, work) ? DropReason.None : DropReason.BadOffload;
+    }
+}

@@ -1,0 +1,22 @@
+using System.Diagnostics;
+
+namespace Switch.Host.Commands.Planning;
+
+/// <summary>Prints a line now and then while work goes on. Work that ends quickly prints nothing. Thread-safe.</summary>
+internal sealed class SlowProgress(Terminal terminal, string task) : IProgress<double>
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+    private readonly Stopwatch _silence = Stopwatch.StartNew();
+    private readonly Lock _gate = new();
+
+    public void Report(double value)
+    {
+        lock (_gate)
+        {
+            if (_silence.Elapsed < Interval)
+                return;
+            _silence.Restart();
+            terminal.Error.WriteLine($"{task}: {100 * value:F0}%");
+        }
+    }
+}

@@ -1,0 +1,13 @@
+using Switch.Dataplane.Frames;
+
+namespace Switch.Ports.Backends;
+
+/// <summary>The sending half of an <see cref="IKernelChannel"/>.</summary>
+internal interface ISender
+{
+    /// <inheritdoc cref="IChannel.Send"/>
+    void Send(ReadOnlySpan<Frame> frames, PortCounters counters);
+
+    /// <inheritdoc cref="IKernelChannel.Retry"/>
+    bool Retry(PortCounters counters) => false;
+}
