@@ -22,9 +22,20 @@ internal sealed class IntegerRemainder
     public IntegerRemainder(UInt128 modulus, int digits)
     {
         _modulus = modulus;
-        _places = [.. Enumerable.Range(0, digits).Select(digit => (BigInteger.One << (32 * digit)) % modulus)
-            .Select(place => Vector256.Create([.. Enumerable.Range(0, 4).Select(limb => (ulong)((place >> (LimbBits * limb)) & 0xFF_FFFF))]))];
-        _limbShares = Vector256.Create([.. Enumerable.Range(0, 4).Select(limb => Math.ScaleB(1 / (double)modulus, LimbBits * limb))]);
+        _places =
+        [
+            .. Enumerable
+                .Range(0, digits)
+                .Select(digit => (BigInteger.One << (32 * digit)) % modulus)
+                .Select(place =>
+                    Vector256.Create([
+                        .. Enumerable.Range(0, 4).Select(limb => (ulong)((place >> (LimbBits * limb)) & 0xFF_FFFF)),
+                    ])
+                ),
+        ];
+        _limbShares = Vector256.Create([
+            .. Enumerable.Range(0, 4).Select(limb => Math.ScaleB(1 / (double)modulus, LimbBits * limb)),
+        ]);
     }
 
     /// <param name="label">Little-endian, in whole digits.</param>
@@ -39,8 +50,13 @@ internal sealed class IntegerRemainder
             return limbs[0] % (ulong)_modulus;
 
         // The sum wraps, but the remainder fits its low 128 bits, and floating point gets within one of the quotient.
-        UInt128 sum = limbs[0] + ((UInt128)limbs[1] << LimbBits) + ((UInt128)limbs[2] << (2 * LimbBits)) + ((UInt128)limbs[3] << (3 * LimbBits));
-        UInt128 rest = sum - ((ulong)Math.Max(0, Vector256.Dot(Vector256.ConvertToDouble(limbs), _limbShares) - 0.5) * _modulus);
+        UInt128 sum =
+            limbs[0]
+            + ((UInt128)limbs[1] << LimbBits)
+            + ((UInt128)limbs[2] << (2 * LimbBits))
+            + ((UInt128)limbs[3] << (3 * LimbBits));
+        UInt128 rest =
+            sum - ((ulong)Math.Max(0, Vector256.Dot(Vector256.ConvertToDouble(limbs), _limbShares) - 0.5) * _modulus);
         return rest >= _modulus ? rest - _modulus : rest;
     }
 }

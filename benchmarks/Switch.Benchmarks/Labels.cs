@@ -10,21 +10,27 @@ internal static class Labels
     public static byte[][] Random(int length)
     {
         var random = new Random(length);
-        return [.. Enumerable.Range(0, Count).Select(_ =>
-        {
-            byte[] label = new byte[length];
-            random.NextBytes(label);
-            return label;
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(_ =>
+                {
+                    byte[] label = new byte[length];
+                    random.NextBytes(label);
+                    return label;
+                }),
+        ];
     }
 
-    public static SwitchConfig Switch(int ports) => new()
-    {
-        Name = "bench",
-        Epsilon = 4,
-        Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"p{id}"))],
-        Banks = [new BankConfig(0) { Seed = "bench" }],
-    };
+    public static SwitchConfig Switch(int ports) =>
+        new()
+        {
+            Name = "bench",
+            Epsilon = 4,
+            Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"p{id}"))],
+            Banks = [new BankConfig(0) { Seed = "bench" }],
+        };
 
     /// <summary>No rival is timed until it has been shown to give right answers.</summary>
     public static void Require(bool correct, string what)

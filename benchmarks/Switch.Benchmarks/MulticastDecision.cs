@@ -19,13 +19,21 @@ public class MulticastDecision
     [Params(9, 35, 67, 99, 195)]
     public int Bytes { get; set; }
 
-    private int Ports => Bytes switch { 195 => 96, 99 => 48, 67 => 32, _ => 16 };
+    private int Ports =>
+        Bytes switch
+        {
+            195 => 96,
+            99 => 48,
+            67 => 32,
+            _ => 16,
+        };
 
     [GlobalSetup]
     public void Prepare()
     {
         int words = (Bytes + 7) / 8;
-        UInt128 modulus = (UInt128.One << Ports) - 17, divisor = (UInt128.One << Ports) | (UInt128.MaxValue / 7 >> (128 - Ports)) | 1;
+        UInt128 modulus = (UInt128.One << Ports) - 17,
+            divisor = (UInt128.One << Ports) | (UInt128.MaxValue / 7 >> (128 - Ports)) | 1;
         _labels = Labels.Random(Bytes);
         _padded = [.. _labels.Select(label => (byte[])[.. label, .. new byte[(8 * words) - Bytes]])];
         _bank = new Forwarder(Labels.Switch(Ports)).Bank(0)!;
@@ -34,7 +42,11 @@ public class MulticastDecision
         {
             var number = new BigInteger(label, isUnsigned: true);
             FilterKernel.Multiply(_bank, label, 0, _bitmap.AsSpan(0, Ports / 16));
-            Labels.Require(_scalar.Multiply(padded) == _bitmap.Take(Ports / 16).Aggregate(UInt128.Zero, (all, block) => (all << 16) | block), "The scalar kernel");
+            Labels.Require(
+                _scalar.Multiply(padded)
+                    == _bitmap.Take(Ports / 16).Aggregate(UInt128.Zero, (all, block) => (all << 16) | block),
+                "The scalar kernel"
+            );
             Labels.Require(_rdna.Of(padded) == number % modulus, "RDNA");
             Labels.Require(_polka.Of(padded) == PolynomialRemainder.Divide(number, divisor).Remainder, "PolKA");
         }

@@ -22,9 +22,16 @@ internal sealed class PolynomialRemainder
     public PolynomialRemainder(UInt128 divisor, int words)
     {
         _degree = (int)UInt128.Log2(divisor);
-        _places = [.. Enumerable.Range(0, words).Select(word => AsVector((UInt128)Divide(BigInteger.One << (64 * word), divisor).Remainder))];
+        _places =
+        [
+            .. Enumerable
+                .Range(0, words)
+                .Select(word => AsVector((UInt128)Divide(BigInteger.One << (64 * word), divisor).Remainder)),
+        ];
         _divisor = AsVector(divisor);
-        _inverse = Vector128.CreateScalar((ulong)(Divide(BigInteger.One << (_degree + 64), divisor).Quotient & ulong.MaxValue));
+        _inverse = Vector128.CreateScalar(
+            (ulong)(Divide(BigInteger.One << (_degree + 64), divisor).Quotient & ulong.MaxValue)
+        );
         _mask = (UInt128.One << _degree) - 1;
     }
 
@@ -32,7 +39,7 @@ internal sealed class PolynomialRemainder
     public static (BigInteger Quotient, BigInteger Remainder) Divide(BigInteger dividend, BigInteger divisor)
     {
         BigInteger quotient = 0;
-        for (int shift; (shift = (int)(dividend.GetBitLength() - divisor.GetBitLength())) >= 0;)
+        for (int shift; (shift = (int)(dividend.GetBitLength() - divisor.GetBitLength())) >= 0; )
             (quotient, dividend) = (quotient ^ (BigInteger.One << shift), dividend ^ (divisor << shift));
         return (quotient, dividend);
     }
@@ -42,7 +49,8 @@ internal sealed class PolynomialRemainder
     {
         ReadOnlySpan<ulong> words = MemoryMarshal.Cast<byte, ulong>(label);
         ReadOnlySpan<Vector128<ulong>> places = _places.AsSpan(0, words.Length);
-        Vector128<ulong> low = default, high = default;
+        Vector128<ulong> low = default,
+            high = default;
         for (int i = 0; i < words.Length; i++)
         {
             var word = Vector128.CreateScalarUnsafe(words[i]);
@@ -52,10 +60,15 @@ internal sealed class PolynomialRemainder
         }
 
         (ulong first, ulong second, ulong third) = (low[0], low[1] ^ high[0], high[1]);
-        ulong excess = (ulong)(_degree < 64 ? new UInt128(second, first) >> _degree : new UInt128(third, second) >> (_degree - 64));
-        var quotient = Vector128.CreateScalarUnsafe(excess ^ Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe(excess), _inverse, 0)[1]);
+        ulong excess = (ulong)(
+            _degree < 64 ? new UInt128(second, first) >> _degree : new UInt128(third, second) >> (_degree - 64)
+        );
+        var quotient = Vector128.CreateScalarUnsafe(
+            excess ^ Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe(excess), _inverse, 0)[1]
+        );
         low = Pclmulqdq.CarrylessMultiply(quotient, _divisor, 0x00);
-        return new UInt128(second ^ low[1] ^ Pclmulqdq.CarrylessMultiply(quotient, _divisor, 0x10)[0], first ^ low[0]) & _mask;
+        return new UInt128(second ^ low[1] ^ Pclmulqdq.CarrylessMultiply(quotient, _divisor, 0x10)[0], first ^ low[0])
+            & _mask;
     }
 
     private static Vector128<ulong> AsVector(UInt128 value) => Unsafe.BitCast<UInt128, Vector128<ulong>>(value);

@@ -24,7 +24,10 @@ internal sealed class ScalarKernel
             {
                 bank.CopyColumn(matrix, column, MemoryMarshal.AsBytes(mask.AsSpan()));
                 for (int word = 0; word < words; word++)
-                    _columns[(((((matrix * _groups) + (column / Group)) * words) + word) * Group) + (column % Group)] = mask[word];
+                {
+                    _columns[(((((matrix * _groups) + (column / Group)) * words) + word) * Group) + (column % Group)] =
+                        mask[word];
+                }
             }
         }
     }
@@ -37,7 +40,14 @@ internal sealed class ScalarKernel
         UInt128 label = 0;
         for (int group = 0; group < _groups; group++)
         {
-            ulong a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0;
+            ulong a = 0,
+                b = 0,
+                c = 0,
+                d = 0,
+                e = 0,
+                f = 0,
+                g = 0,
+                h = 0;
             foreach (ulong word in words)
             {
                 a ^= word & line;
@@ -51,7 +61,18 @@ internal sealed class ScalarKernel
                 line = ref Unsafe.Add(ref line, Group);
             }
 
-            label = (label << Group) | (Parity(a, 7) | Parity(b, 6) | Parity(c, 5) | Parity(d, 4) | Parity(e, 3) | Parity(f, 2) | Parity(g, 1) | Parity(h, 0));
+            label =
+                (label << Group)
+                | (
+                    Parity(a, 7)
+                    | Parity(b, 6)
+                    | Parity(c, 5)
+                    | Parity(d, 4)
+                    | Parity(e, 3)
+                    | Parity(f, 2)
+                    | Parity(g, 1)
+                    | Parity(h, 0)
+                );
         }
 
         return label;

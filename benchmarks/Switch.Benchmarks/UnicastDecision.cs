@@ -16,8 +16,14 @@ public class UnicastDecision
     private readonly AlignedWords _lines = new(16 * FilterBank.BlockColumns);
     private readonly uint _modulus = 97;
     private readonly ulong _reciprocal;
-    private readonly Vector128<ulong> _barrett = Vector128.Create((ulong)PolynomialRemainder.Divide(1L << 32, Polynomial).Quotient, Polynomial);
-    private readonly ushort[] _remainders = [.. Enumerable.Range(0, 256).Select(top => (ushort)PolynomialRemainder.Divide(top << 16, Polynomial).Remainder)];
+    private readonly Vector128<ulong> _barrett = Vector128.Create(
+        (ulong)PolynomialRemainder.Divide(1L << 32, Polynomial).Quotient,
+        Polynomial
+    );
+    private readonly ushort[] _remainders =
+    [
+        .. Enumerable.Range(0, 256).Select(top => (ushort)PolynomialRemainder.Divide(top << 16, Polynomial).Remainder),
+    ];
     private readonly (MacTable Table, ulong[] Traffic) _small = Fill(1000);
     private readonly (MacTable Table, ulong[] Traffic) _large = Fill(1_000_000);
     private int _position;
@@ -29,8 +35,16 @@ public class UnicastDecision
         for (int e = 0; e < 16; e++)
             bank.Blocks(e, 0)[..FilterBank.BlockColumns].CopyTo(_lines.Span[(e * FilterBank.BlockColumns)..]);
         Labels.Require(Rdna() == _labels.Sum(label => label % _modulus), "RDNA");
-        Labels.Require(PolkaByTable() == PolkaByMultiplying() && PolkaByTable() == _labels.Sum(label => (long)PolynomialRemainder.Divide(label, Polynomial).Remainder), "PolKA");
-        Labels.Require(_large.Traffic.All(address => _large.Table.PortOf(address) == (int)(address % 96)), "The MAC table");
+        Labels.Require(
+            PolkaByTable() == PolkaByMultiplying()
+                && PolkaByTable()
+                    == _labels.Sum(label => (long)PolynomialRemainder.Divide(label, Polynomial).Remainder),
+            "PolKA"
+        );
+        Labels.Require(
+            _large.Traffic.All(address => _large.Table.PortOf(address) == (int)(address % 96)),
+            "The MAC table"
+        );
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Labels.Count)]
@@ -71,7 +85,8 @@ public class UnicastDecision
         Vector128<ulong> barrett = _barrett;
         foreach (uint label in _labels)
         {
-            Vector128<ulong> quotient = Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe((ulong)label >> 16), barrett, 0x00) >> 16;
+            Vector128<ulong> quotient =
+                Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe((ulong)label >> 16), barrett, 0x00) >> 16;
             sum += (ushort)(label ^ Pclmulqdq.CarrylessMultiply(quotient, barrett, 0x10).ToScalar());
         }
 

@@ -23,8 +23,11 @@ internal static class Measurements
         IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         LabelRequest[] requests =
         [
-            .. Enumerable.Range(0, 10_000).Select(_ => (From: hosts[random.Next(hosts.Count)], To: hosts[random.Next(hosts.Count)]))
-                .Where(pair => pair.From.Switch != pair.To.Switch).Select(pair => new LabelRequest(pair.From.Host, [pair.To.Host])),
+            .. Enumerable
+                .Range(0, 10_000)
+                .Select(_ => (From: hosts[random.Next(hosts.Count)], To: hosts[random.Next(hosts.Count)]))
+                .Where(pair => pair.From.Switch != pair.To.Switch)
+                .Select(pair => new LabelRequest(pair.From.Host, [pair.To.Host])),
         ];
         TimeSpan each = Time(i => controller.Labels(requests[i % requests.Length]), batch: 1000);
         Console.WriteLine($"three-hop labels: {1000 / each.TotalSeconds:N0} a second (target 200,000)");
@@ -35,9 +38,12 @@ internal static class Measurements
         var controller = new Controller(clos);
         int longest = 0;
         TimeSpan each = Time(i => longest = Math.Max(longest, controller.Labels(ToAll(i))[0].Route.Length), batch: 1);
-        Console.WriteLine($"largest multicast label ({longest} bytes; the paper's has 195): {each.TotalMilliseconds:F1} ms (target 50)");
+        Console.WriteLine(
+            $"largest multicast label ({longest} bytes; the paper's has 195): {each.TotalMilliseconds:F1} ms (target 50)"
+        );
 
-        LabelRequest ToAll(int i) => new(clos.Hosts[i * 97 % clos.Hosts.Count].Name, ["all"]) { Kind = LabelKind.Multicast };
+        LabelRequest ToAll(int i) =>
+            new(clos.Hosts[i * 97 % clos.Hosts.Count].Name, ["all"]) { Kind = LabelKind.Multicast };
     }
 
     public static void Compile(Topology clos)
@@ -45,7 +51,9 @@ internal static class Measurements
         var watch = Stopwatch.StartNew();
         Compilation compilation = new Controller(clos).Compile();
         int[] sizes = [.. compilation.Switches.Select(compiled => SwitchFile.Serialize(compiled.Config).Length)];
-        Console.WriteLine($"compile for {clos.Hosts.Count:N0} hosts: {watch.Elapsed.TotalSeconds:F2} s (target 60); largest file {sizes.Max() / 1000:N0} kB, all {sizes.Sum() / 1000:N0} kB");
+        Console.WriteLine(
+            $"compile for {clos.Hosts.Count:N0} hosts: {watch.Elapsed.TotalSeconds:F2} s (target 60); largest file {sizes.Max() / 1000:N0} kB, all {sizes.Sum() / 1000:N0} kB"
+        );
     }
 
     public static void AllLabels(string name, Topology topology)
@@ -53,19 +61,22 @@ internal static class Measurements
         var watch = Stopwatch.StartNew();
         (long count, int longest, double mean) = Routes(new Controller(topology), step: 1);
         Console.WriteLine(
-            $"all {count:N0} labels of {name} ({topology.Switches.Count} switches): {watch.Elapsed.TotalSeconds:F1} s (target 30), " +
-            $"peak memory {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000} MB (target 1,000); routes of {mean:F2} bytes, at most {longest}");
+            $"all {count:N0} labels of {name} ({topology.Switches.Count} switches): {watch.Elapsed.TotalSeconds:F1} s (target 30), "
+                + $"peak memory {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000} MB (target 1,000); routes of {mean:F2} bytes, at most {longest}"
+        );
     }
 
     public static void PathEncodingGain(string name, Topology topology)
     {
-        Controller plain = new(topology with { Optimize = false }), coded = new(topology with { Optimize = true });
+        Controller plain = new(topology with { Optimize = false }),
+            coded = new(topology with { Optimize = true });
         PathEncoding encoding = PathEncoding.Optimize(plain.Network.Graph);
         // About 100 senders give the mean closely enough.
         int step = Math.Max(1, topology.Hosts.Count / 100);
         Console.WriteLine(
-            $"path encoding on {name} ({topology.Switches.Count} switches): longest label {encoding.FixedBits} -> {encoding.Bits} bits, " +
-            $"mean route {Routes(plain, step).Mean:F2} -> {Routes(coded, step).Mean:F2} bytes");
+            $"path encoding on {name} ({topology.Switches.Count} switches): longest label {encoding.FixedBits} -> {encoding.Bits} bits, "
+                + $"mean route {Routes(plain, step).Mean:F2} -> {Routes(coded, step).Mean:F2} bytes"
+        );
     }
 
     // The labels from every step-th host to each host that it can reach.

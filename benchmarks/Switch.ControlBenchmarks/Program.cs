@@ -6,15 +6,24 @@ using Switch.Dataplane.Input;
 // Arguments: topology, GraphML or GML files, on which all labels and the gain of path encoding are measured too.
 try
 {
-    (string Name, Topology Topology)[] given = [.. args.Select(path => (Path.GetFileNameWithoutExtension(path), Read(path)))];
+    (string Name, Topology Topology)[] given =
+    [
+        .. args.Select(path => (Path.GetFileNameWithoutExtension(path), Read(path))),
+    ];
     Topology clos = TopologyGenerator.Clos(spines: 6, leaves: 16, ports: 96);
     Measurements.ThreeHopLabels(clos);
     Measurements.LargestMulticastLabel(clos);
     Measurements.Compile(clos);
     foreach ((string name, Topology topology) in given)
         Measurements.AllLabels(name, topology);
-    foreach ((string name, Topology topology) in given.Prepend(("ring of 32", TopologyGenerator.Ring(32))).Prepend(("fat tree, k = 6", TopologyGenerator.FatTree(6))))
+    foreach (
+        (string name, Topology topology) in given
+            .Prepend(("ring of 32", TopologyGenerator.Ring(32)))
+            .Prepend(("fat tree, k = 6", TopologyGenerator.FatTree(6)))
+    )
+    {
         Measurements.PathEncodingGain(name, topology);
+    }
     return 0;
 }
 catch (Exception error) when (error is InvalidInputException or IOException)
@@ -23,6 +32,7 @@ catch (Exception error) when (error is InvalidInputException or IOException)
     return 2;
 }
 
-static Topology Read(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-    ? TopologyFile.Parse(File.ReadAllBytes(path), path)
-    : TopologyImport.Parse(File.ReadAllBytes(path), path);
+static Topology Read(string path) =>
+    path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+        ? TopologyFile.Parse(File.ReadAllBytes(path), path)
+        : TopologyImport.Parse(File.ReadAllBytes(path), path);

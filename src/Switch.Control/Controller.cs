@@ -48,5 +48,6 @@ public sealed class Controller
         }
     }
 
-    internal InvalidInputException InSource(InvalidInputException error) => new([.. error.Errors.Select(line => $"{Network.Source}: {line}")]);
+    internal InvalidInputException InSource(InvalidInputException error) =>
+        new([.. error.Errors.Select(line => $"{Network.Source}: {line}")]);
 }

@@ -21,7 +21,8 @@ internal static class Ethernet
 
     public static ulong Destination(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt64BigEndian(frame) >> 16;
 
-    public static ulong Source(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt64BigEndian(frame[4..]) & 0xFFFF_FFFF_FFFF;
+    public static ulong Source(ReadOnlySpan<byte> frame) =>
+        BinaryPrimitives.ReadUInt64BigEndian(frame[4..]) & 0xFFFF_FFFF_FFFF;
 
     public static bool IsGroup(ulong address) => (address & (1UL << 40)) != 0;
 

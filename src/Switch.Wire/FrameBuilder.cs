@@ -9,18 +9,27 @@ public static class FrameBuilder
     private const byte PadN = 1;
 
     /// <summary>The bytes that precede the payload, the outer Ethernet header included.</summary>
-    public static int Overhead(Carrier carrier, int routeLength) => Ethernet.HeaderLength + carrier switch
-    {
-        Carrier.Ethernet => XsrHeader.FixedLength + routeLength,
-        Carrier.Mpls => FrameParser.MplsEntryLength + XsrHeader.FixedLength + routeLength,
-        _ => IpPacket.V6HeaderLength + ((4 + XsrHeader.FixedLength + routeLength + 7) & ~7),
-    };
+    public static int Overhead(Carrier carrier, int routeLength) =>
+        Ethernet.HeaderLength
+        + carrier switch
+        {
+            Carrier.Ethernet => XsrHeader.FixedLength + routeLength,
+            Carrier.Mpls => FrameParser.MplsEntryLength + XsrHeader.FixedLength + routeLength,
+            _ => IpPacket.V6HeaderLength + ((4 + XsrHeader.FixedLength + routeLength + 7) & ~7),
+        };
 
     /// <summary>Writes a whole frame, and returns its length.</summary>
     /// <param name="destination">The outer destination MAC address. IPv6 uses <c>fd58::</c> followed by it.</param>
     /// <param name="source">The outer source MAC address, likewise.</param>
     public static int Write(
-        Span<byte> frame, Carrier carrier, CarrierSettings settings, ulong destination, ulong source, XsrHeader header, ReadOnlySpan<byte> payload)
+        Span<byte> frame,
+        Carrier carrier,
+        CarrierSettings settings,
+        ulong destination,
+        ulong source,
+        XsrHeader header,
+        ReadOnlySpan<byte> payload
+    )
     {
         int overhead = Overhead(carrier, header.Route.Length);
         payload.CopyTo(frame[overhead..]);
@@ -47,7 +56,13 @@ public static class FrameBuilder
         return overhead + payload.Length;
     }
 
-    private static void WriteIpv6(Span<byte> network, ulong destination, ulong source, XsrHeader header, int payloadLength)
+    private static void WriteIpv6(
+        Span<byte> network,
+        ulong destination,
+        ulong source,
+        XsrHeader header,
+        int payloadLength
+    )
     {
         Span<byte> options = network[IpPacket.V6HeaderLength..];
         network.Clear();

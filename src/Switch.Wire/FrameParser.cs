@@ -34,7 +34,13 @@ public static class FrameParser
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ParseResult ParseShim(ReadOnlySpan<byte> frame, Carrier carrier, int network, int offset, out ParsedFrame parsed)
+    private static ParseResult ParseShim(
+        ReadOnlySpan<byte> frame,
+        Carrier carrier,
+        int network,
+        int offset,
+        out ParsedFrame parsed
+    )
     {
         parsed = default;
         if (!XsrHeader.TryRead(frame[offset..], out XsrHeader header))
@@ -66,7 +72,7 @@ public static class FrameParser
         if (frame.Length < end)
             return ParseResult.Malformed;
 
-        for (int option = start + 2; option < end;)
+        for (int option = start + 2; option < end; )
         {
             if (frame[option] == Pad1)
             {

@@ -7,7 +7,11 @@ internal static class Hex
 {
     private static readonly char[] Separators = [' ', '\t', '\r', '\n', ':', '-', ',', '\u00A0'];
 
-    public static bool TryParse(string text, [NotNullWhen(true)] out byte[]? bytes, [NotNullWhen(false)] out string? error)
+    public static bool TryParse(
+        string text,
+        [NotNullWhen(true)] out byte[]? bytes,
+        [NotNullWhen(false)] out string? error
+    )
     {
         bytes = null;
         var result = new List<byte>(text.Length / 2);

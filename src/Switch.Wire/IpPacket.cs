@@ -42,12 +42,14 @@ internal readonly record struct IpPacket(int Network, int Transport, byte Protoc
     }
 
     /// <summary>The source address, then the destination address.</summary>
-    public ReadOnlySpan<byte> Addresses(ReadOnlySpan<byte> frame) => IsV6 ? frame.Slice(Network + 8, 32) : frame.Slice(Network + 12, 8);
+    public ReadOnlySpan<byte> Addresses(ReadOnlySpan<byte> frame) =>
+        IsV6 ? frame.Slice(Network + 8, 32) : frame.Slice(Network + 12, 8);
 
     /// <summary>Where the IP header says that the packet ends. Ethernet padding may follow.</summary>
-    public int End(ReadOnlySpan<byte> frame) => IsV6
-        ? Network + V6HeaderLength + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 4)..])
-        : Network + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 2)..]);
+    public int End(ReadOnlySpan<byte> frame) =>
+        IsV6
+            ? Network + V6HeaderLength + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 4)..])
+            : Network + BinaryPrimitives.ReadUInt16BigEndian(frame[(Network + 2)..]);
 
     /// <summary>
     /// Whether the packet ends where the frame does. A merged packet that is too long for its length field has 0 there.

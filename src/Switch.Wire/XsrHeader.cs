@@ -45,13 +45,23 @@ public readonly ref struct XsrHeader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryRead(ReadOnlySpan<byte> bytes, out XsrHeader header)
     {
-        bool whole = bytes.Length > FixedLength && bytes[3] is > 0 and <= MaxRouteLength && FixedLength + bytes[3] <= bytes.Length;
+        bool whole =
+            bytes.Length > FixedLength
+            && bytes[3] is > 0 and <= MaxRouteLength
+            && FixedLength + bytes[3] <= bytes.Length;
         header = whole ? new XsrHeader(bytes[..(FixedLength + bytes[3])]) : default;
         return whole;
     }
 
     /// <summary>Writes a header at the start of <paramref name="destination"/>, and returns a view of it.</summary>
-    public static XsrHeader Write(Span<byte> destination, LabelKind kind, int epoch, byte next, byte hops, ReadOnlySpan<byte> route)
+    public static XsrHeader Write(
+        Span<byte> destination,
+        LabelKind kind,
+        int epoch,
+        byte next,
+        byte hops,
+        ReadOnlySpan<byte> route
+    )
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)kind, (uint)LabelKind.Tree, nameof(kind));
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)epoch, (uint)Epochs, nameof(epoch));

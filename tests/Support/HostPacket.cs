@@ -66,13 +66,17 @@ internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool T
             Assert.Equal(transport.Length, Word(transport, 4));
         bool hasChecksum = protocol is 6 or 47 || (protocol == 17 && Word(transport, 6) != 0);
         byte[] pseudoHeader = protocol == 47 ? [] : PseudoHeader(ipv6, protocol, transport.Length);
-        Assert.True(!hasChecksum || Sum([.. pseudoHeader, .. transport]) == 0xFFFF, $"the checksum of protocol {protocol} is wrong");
+        Assert.True(
+            !hasChecksum || Sum([.. pseudoHeader, .. transport]) == 0xFFFF,
+            $"the checksum of protocol {protocol} is wrong"
+        );
         Assert.Contains(protocol, new byte[] { 4, 6, 17, 41, 47 });
     }
 
     private static int Unfinished(byte[] pseudoHeader, byte[] transport) => Sum(pseudoHeader);
 
-    private static int Finished(byte[] pseudoHeader, byte[] transport) => ~Sum([.. pseudoHeader, .. transport]) & 0xFFFF;
+    private static int Finished(byte[] pseudoHeader, byte[] transport) =>
+        ~Sum([.. pseudoHeader, .. transport]) & 0xFFFF;
 
     private static int Word(byte[] bytes, int offset) => BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(offset));
 
@@ -102,7 +106,21 @@ internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool T
         }
 
         int length = 20 + payload.Length;
-        byte[] header = [0x45, 0, .. Bytes(length > 0xFFFF ? 0 : length), 0, 1, 0x40, 0, 64, protocol, 0, 0, .. IpAddresses(ipv6)];
+        byte[] header =
+        [
+            0x45,
+            0,
+            .. Bytes(length > 0xFFFF ? 0 : length),
+            0,
+            1,
+            0x40,
+            0,
+            64,
+            protocol,
+            0,
+            0,
+            .. IpAddresses(ipv6),
+        ];
         Bytes(Finished([], header)).CopyTo(header, 10);
         return [.. header, .. payload];
     }
@@ -127,7 +145,10 @@ internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool T
             Tunnel.None => frame,
             Tunnel.Mpls => [.. Addresses, 0x88, 0x47, 0, 1, 0, 64, 0, 2, 1, 64, .. packet],
             Tunnel.IpInIp => Outer(Ipv6 ? (byte)41 : (byte)4, packet),
-            Tunnel.Gre => Outer(47, [0x80, 0, .. Type, .. Bytes(Finished([], [0x80, 0, .. Type, .. packet])), 0, 0, .. packet]),
+            Tunnel.Gre => Outer(
+                47,
+                [0x80, 0, .. Type, .. Bytes(Finished([], [0x80, 0, .. Type, .. packet])), 0, 0, .. packet]
+            ),
             Tunnel.Vxlan => Udp([.. vxlan, .. frame], (_, _) => 0),
             Tunnel.VxlanWithChecksum => Udp([.. vxlan, .. frame], checksum),
             _ => Udp([.. geneveWithAnOption, .. frame], checksum),
@@ -141,5 +162,6 @@ internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool T
         return Outer(17, datagram);
     }
 
-    private static byte[] Outer(byte protocol, byte[] payload) => [.. Addresses, 0x08, 0x00, .. Ip(ipv6: false, protocol, payload)];
+    private static byte[] Outer(byte protocol, byte[] payload) =>
+        [.. Addresses, 0x08, 0x00, .. Ip(ipv6: false, protocol, payload)];
 }

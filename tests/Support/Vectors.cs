@@ -12,14 +12,23 @@ internal sealed record VectorSwitch(string Json, SwitchConfig Config, VectorCase
 internal static class Vectors
 {
     public static VectorSwitch[] All { get; } =
-        [.. JsonDocument.Parse(File.ReadAllBytes(Repository.File("tests/Switch.Tests/Fixtures/forwarding.json"))).RootElement.EnumerateArray().Select(ReadSwitch)];
+    [
+        .. JsonDocument
+            .Parse(File.ReadAllBytes(Repository.File("tests/Switch.Tests/Fixtures/forwarding.json")))
+            .RootElement.EnumerateArray()
+            .Select(ReadSwitch),
+    ];
 
     public static TheoryData<int> Indexes => [.. Enumerable.Range(0, All.Length)];
 
     private static VectorSwitch ReadSwitch(JsonElement entry)
     {
         string json = entry.GetProperty("switch").GetRawText();
-        return new VectorSwitch(json, SwitchFile.Parse(Encoding.UTF8.GetBytes(json), "vector"), [.. entry.GetProperty("cases").EnumerateArray().Select(ReadCase)]);
+        return new VectorSwitch(
+            json,
+            SwitchFile.Parse(Encoding.UTF8.GetBytes(json), "vector"),
+            [.. entry.GetProperty("cases").EnumerateArray().Select(ReadCase)]
+        );
     }
 
     private static VectorCase ReadCase(JsonElement item)
@@ -29,7 +38,10 @@ internal static class Vectors
             item.GetProperty("in").GetInt32(),
             frame,
             item.TryGetProperty("drop", out JsonElement drop) ? drop.GetString() : null,
-            item.TryGetProperty("out", out JsonElement ports) ? [.. ports.EnumerateArray().Select(port => port.GetInt32()).Order()] : [],
-            item.TryGetProperty("leavesAs", out JsonElement leaves) ? Convert.FromHexString(leaves.GetString()!) : frame);
+            item.TryGetProperty("out", out JsonElement ports)
+                ? [.. ports.EnumerateArray().Select(port => port.GetInt32()).Order()]
+                : [],
+            item.TryGetProperty("leavesAs", out JsonElement leaves) ? Convert.FromHexString(leaves.GetString()!) : frame
+        );
     }
 }

@@ -17,13 +17,20 @@ internal static class BankKeys
     /// <param name="config">The switch, for its name and the columns that its codes need.</param>
     public static BankConfig Bank(Topology topology, SwitchConfig config, TopologyEpoch epoch)
     {
-        var seeded = new BankConfig(epoch.Epoch) { Seed = Seed(config.Name, epoch.Epoch, epoch.Secret ?? topology.Secret) };
+        var seeded = new BankConfig(epoch.Epoch)
+        {
+            Seed = Seed(config.Name, epoch.Epoch, epoch.Secret ?? topology.Secret),
+        };
         int rows = topology.Rows ?? (8 * XsrHeader.MaxRouteLength) - config.Epsilon;
         return topology.Bank switch
         {
             BankForm.Cyclic => new BankConfig(epoch.Epoch)
             {
-                Cyclic = [.. Matrices(new FilterBank(seeded, config.Epsilon, 1), rows).Select(matrix => string.Concat(matrix))],
+                Cyclic =
+                [
+                    .. Matrices(new FilterBank(seeded, config.Epsilon, 1), rows)
+                        .Select(matrix => string.Concat(matrix)),
+                ],
             },
             BankForm.Matrices => new BankConfig(epoch.Epoch)
             {
@@ -37,7 +44,11 @@ internal static class BankKeys
     private static string Seed(string name, int epoch, string? secret)
     {
         string plain = epoch == 0 ? name : $"{name}/{epoch}";
-        return secret is null ? plain : Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(plain)));
+        return secret is null
+            ? plain
+            : Convert.ToHexStringLower(
+                HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(plain))
+            );
     }
 
     private static IEnumerable<string[]> Matrices(FilterBank bank, int rows)
@@ -47,8 +58,14 @@ internal static class BankKeys
         {
             for (int column = 0; column < columns.Length; column++)
                 bank.CopyColumn(e, column, columns[column]);
-            yield return [.. Enumerable.Range(bank.Epsilon, rows).Select(bit =>
-                new string([.. columns.Select(column => (char)('0' + ((column[bit / 8] >> (7 - (bit % 8))) & 1)))]))];
+            yield return
+            [
+                .. Enumerable
+                    .Range(bank.Epsilon, rows)
+                    .Select(bit => new string([
+                        .. columns.Select(column => (char)('0' + ((column[bit / 8] >> (7 - (bit % 8))) & 1))),
+                    ])),
+            ];
         }
     }
 }

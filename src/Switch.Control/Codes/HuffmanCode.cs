@@ -14,7 +14,9 @@ internal static class HuffmanCode
         // No weight is zero, so that a turn which no shortest path takes still gets a word of modest length.
         double floor = Math.Max(weights.Max() / 1024, double.Epsilon);
         int[] parents = new int[(2 * values.Length) - 1];
-        var queue = new PriorityQueue<int, (double Weight, int Node)>(values.Select((value, i) => (i, (Math.Max(weights[value], floor), i))));
+        var queue = new PriorityQueue<int, (double Weight, int Node)>(
+            values.Select((value, i) => (i, (Math.Max(weights[value], floor), i)))
+        );
         for (int merged = values.Length; merged < parents.Length; merged++)
         {
             queue.TryDequeue(out int a, out (double Weight, int) first);
@@ -39,7 +41,9 @@ internal static class HuffmanCode
         {
             next <<= lengths[value] - previous;
             previous = lengths[value];
-            entries.Add(new UnicastCodeEntry(previous == 0 ? "" : Convert.ToString(next++, 2).PadLeft(previous, '0'), value));
+            entries.Add(
+                new UnicastCodeEntry(previous == 0 ? "" : Convert.ToString(next++, 2).PadLeft(previous, '0'), value)
+            );
         }
 
         return [.. entries];

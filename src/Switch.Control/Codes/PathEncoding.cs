@@ -24,11 +24,17 @@ internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, in
         int size = graph.Switches.Count;
         int[] widths = [.. graph.Ports.Select(ports => BitOperations.Log2((uint)ports.Length - 1) + 1)];
         // Ports are numbered from 0 without gaps, so every value of their width but 0 is some turn.
-        int[][] turns = [.. widths.Select((width, node) => Enumerable.Range(1, graph.Ports[node].Length < 2 ? 0 : (1 << width) - 1).ToArray())];
+        int[][] turns =
+        [
+            .. widths.Select(
+                (width, node) => Enumerable.Range(1, graph.Ports[node].Length < 2 ? 0 : (1 << width) - 1).ToArray()
+            ),
+        ];
         int[][] lengths = [.. widths.Select(width => Enumerable.Repeat(width, 1 << width).ToArray())];
 
         var turnGraph = new TurnGraph(graph);
-        int fixedFirst = turnGraph.Longest(lengths, firstOnly: true), fixedBits = turnGraph.Longest(lengths, firstOnly: false);
+        int fixedFirst = turnGraph.Longest(lengths, firstOnly: true),
+            fixedBits = turnGraph.Longest(lengths, firstOnly: false);
         var best = new PathEncoding(new IReadOnlyList<UnicastCodeEntry>?[size], fixedBits, fixedBits);
         int rounds = (int)Math.Clamp(StepBudget / TurnGraph.Work(graph), 2, MostRounds);
         int batches = Math.Min(Math.Min(Batches, size), rounds / 2);
@@ -36,7 +42,9 @@ internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, in
         {
             // The cap keeps growth^bits within a double.
             double growth = 1 + Math.Min(0.2 + (3.0 * round * round / rounds / rounds), 300.0 / (fixedBits + 1));
-            double[][] weights = turnGraph.Weights([.. lengths.Select(table => table.Select(length => Power(growth, length)).ToArray())]);
+            double[][] weights = turnGraph.Weights([
+                .. lengths.Select(table => table.Select(length => Power(growth, length)).ToArray()),
+            ]);
             if (!weights.All(table => table.All(double.IsFinite)))
                 break;
 
@@ -48,12 +56,27 @@ internal sealed record PathEncoding(IReadOnlyList<UnicastCodeEntry>?[] Codes, in
             }
 
             int bits = turnGraph.Longest(lengths, firstOnly: false);
-            if (bits < fixedBits && bits <= best.Bits && (bits <= fixedFirst || turnGraph.Longest(lengths, firstOnly: true) <= fixedFirst))
-                best = new PathEncoding([.. turns.Select((values, node) => values.Length == 0 ? null : HuffmanCode.Words(values, lengths[node]))], fixedBits, bits);
+            if (
+                bits < fixedBits
+                && bits <= best.Bits
+                && (bits <= fixedFirst || turnGraph.Longest(lengths, firstOnly: true) <= fixedFirst)
+            )
+            {
+                best = new PathEncoding(
+                    [
+                        .. turns.Select(
+                            (values, node) => values.Length == 0 ? null : HuffmanCode.Words(values, lengths[node])
+                        ),
+                    ],
+                    fixedBits,
+                    bits
+                );
+            }
         }
 
         return best;
     }
 
-    private static double Power(double growth, int exponent) => exponent == 0 ? 1 : growth * Power(growth, exponent - 1);
+    private static double Power(double growth, int exponent) =>
+        exponent == 0 ? 1 : growth * Power(growth, exponent - 1);
 }

@@ -9,7 +9,8 @@ internal static class SplitBitmaps
     /// <summary>Null where all the ports face one way.</summary>
     public static MulticastCodeEntry[]? For(SwitchGraph graph, int node)
     {
-        int[] hosts = graph.HostPorts(node), trunks = graph.Trunks[node];
+        int[] hosts = graph.HostPorts(node),
+            trunks = graph.Trunks[node];
         return hosts.Length == 0 || trunks.Length == 0
             ? null
             : [new("0", hosts), new("10", trunks), new("11", [.. Enumerable.Range(0, graph.Ports[node].Length)])];

@@ -30,26 +30,49 @@ internal sealed class TurnGraph
         _offsets = new int[size + 1];
         for (int node = 0; node < size; node++)
             _offsets[node + 1] = _offsets[node] + graph.Ports[node].Length;
-        _farSlots = [.. graph.Ports.SelectMany(ports => ports).Select(port => port.Host is null ? _offsets[port.Far] + port.FarPort : -1)];
+        _farSlots =
+        [
+            .. graph
+                .Ports.SelectMany(ports => ports)
+                .Select(port => port.Host is null ? _offsets[port.Far] + port.FarPort : -1),
+        ];
         _owners = [.. graph.Ports.SelectMany((ports, node) => ports.Select(_ => node))];
         foreach (int root in Enumerable.Range(0, size).Where(node => _hostPorts[node].Length > 0))
         {
             var paths = new ShortestPaths(graph, root);
-            int[] entries = [.. paths.Order.SelectMany(node => graph.Trunks[node].Where(id => paths.Enters(node, id)).Select(id => _offsets[node] + id))];
-            _roots.Add((root, entries, [.. entries.Select(slot => paths.ParentPort(_owners[slot]) == slot - _offsets[_owners[slot]])]));
+            int[] entries =
+            [
+                .. paths.Order.SelectMany(node =>
+                    graph.Trunks[node].Where(id => paths.Enters(node, id)).Select(id => _offsets[node] + id)
+                ),
+            ];
+            _roots.Add(
+                (
+                    root,
+                    entries,
+                    [.. entries.Select(slot => paths.ParentPort(_owners[slot]) == slot - _offsets[_owners[slot]])]
+                )
+            );
         }
     }
 
     /// <summary>The most steps that one pass over the paths of <paramref name="graph"/> can take.</summary>
     public static long Work(SwitchGraph graph) =>
-        (graph.Trunks.Where((trunks, node) => trunks.Length < graph.Ports[node].Length).Count() * graph.Trunks.Sum(trunks => 1 + ((long)trunks.Length * trunks.Length / 2)))
-        + graph.Ports.Sum(ports => 4L * ports.Length * ports.Length);
+        (
+            graph.Trunks.Where((trunks, node) => trunks.Length < graph.Ports[node].Length).Count()
+            * graph.Trunks.Sum(trunks => 1 + ((long)trunks.Length * trunks.Length / 2))
+        ) + graph.Ports.Sum(ports => 4L * ports.Length * ports.Length);
 
     /// <summary>The bits of the longest label, over all shortest paths or over the first paths alone.</summary>
     public int Longest(int[][] lengths, bool firstOnly)
     {
         int[] toHosts = LongestToHosts(lengths);
-        int longest = Enumerable.Range(0, toHosts.Length).Where(slot => _farSlots[slot] < 0).Select(slot => toHosts[slot]).DefaultIfEmpty().Max();
+        int longest = Enumerable
+            .Range(0, toHosts.Length)
+            .Where(slot => _farSlots[slot] < 0)
+            .Select(slot => toHosts[slot])
+            .DefaultIfEmpty()
+            .Max();
         int[] before = new int[toHosts.Length];
         foreach ((int root, int[] entries, bool[] first) in _roots)
         {
@@ -58,7 +81,9 @@ internal sealed class TurnGraph
             {
                 if (firstOnly && !first[i])
                     continue;
-                int sender = _farSlots[entries[i]], node = _owners[sender], offset = _offsets[node];
+                int sender = _farSlots[entries[i]],
+                    node = _owners[sender],
+                    offset = _offsets[node];
                 int bits = node == root ? toHosts[sender] : 0;
                 foreach (int id in _graph.Trunks[node])
                 {
@@ -80,13 +105,17 @@ internal sealed class TurnGraph
     {
         double[][] weights = [.. factors.Select(table => new double[table.Length])];
         double[] toHosts = SumToHosts(factors);
-        double[] before = new double[toHosts.Length], after = new double[toHosts.Length], ending = new double[toHosts.Length];
+        double[] before = new double[toHosts.Length],
+            after = new double[toHosts.Length],
+            ending = new double[toHosts.Length];
         foreach ((int root, int[] entries, _) in _roots)
         {
             Array.Clear(before);
             foreach (int entry in entries)
             {
-                int sender = _farSlots[entry], node = _owners[sender], offset = _offsets[node];
+                int sender = _farSlots[entry],
+                    node = _owners[sender],
+                    offset = _offsets[node];
                 double sum = node == root ? toHosts[sender] : 0;
                 foreach (int id in _graph.Trunks[node])
                     sum += before[offset + id] * factors[node][id ^ (sender - offset)];
@@ -96,7 +125,9 @@ internal sealed class TurnGraph
 
             for (int i = entries.Length - 1; i >= 0; i--)
             {
-                int sender = _farSlots[entries[i]], node = _owners[sender], offset = _offsets[node];
+                int sender = _farSlots[entries[i]],
+                    node = _owners[sender],
+                    offset = _offsets[node];
                 if (node == root)
                     ending[sender] += after[entries[i]];
                 foreach (int id in _graph.Trunks[node])
@@ -119,7 +150,9 @@ internal sealed class TurnGraph
         int[] longest = new int[_owners.Length];
         for (int slot = 0; slot < longest.Length; slot++)
         {
-            int node = _owners[slot], id = slot - _offsets[node], bits = Off;
+            int node = _owners[slot],
+                id = slot - _offsets[node],
+                bits = Off;
             foreach (int host in _hostPorts[node])
                 bits = Math.Max(bits, host == id ? Off : lengths[node][host ^ id]);
             longest[slot] = bits;
@@ -133,7 +166,8 @@ internal sealed class TurnGraph
         double[] sums = new double[_owners.Length];
         for (int slot = 0; slot < sums.Length; slot++)
         {
-            int node = _owners[slot], id = slot - _offsets[node];
+            int node = _owners[slot],
+                id = slot - _offsets[node];
             foreach (int host in _hostPorts[node])
                 sums[slot] += host == id ? 0 : factors[node][host ^ id];
         }
@@ -145,7 +179,8 @@ internal sealed class TurnGraph
     {
         for (int slot = 0; slot < ending.Length; slot++)
         {
-            int node = _owners[slot], id = slot - _offsets[node];
+            int node = _owners[slot],
+                id = slot - _offsets[node];
             double weight = _farSlots[slot] < 0 ? 1 : ending[slot];
             foreach (int host in _hostPorts[node])
                 weights[node][host ^ id] += host == id ? 0 : weight;

@@ -56,7 +56,11 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
 
         if (backup is not null && Path(backup, peer, weight: 0) is { } spare)
             solved.Add(spare);
-        return new PeerConfig(peer.Number, peer.Ports, solved.ToArray()) { Name = _graph.Switches[peer.Switch], Hosts = peer.HostNames };
+        return new PeerConfig(peer.Number, peer.Ports, solved.ToArray())
+        {
+            Name = _graph.Switches[peer.Switch],
+            Hosts = peer.HostNames,
+        };
     }
 
     // Null for a path that is too long for a route. Only the first path is indispensable.
@@ -68,7 +72,8 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
         return new PathConfig(to) { From = from.Length == 1 ? null : from, Weight = weight };
     }
 
-    private int? Weight(Hop[] path) => path.Skip(1).Min(hop => _topology.Links[_graph.Ports[hop.Switch][hop.In].Link].Weight);
+    private int? Weight(Hop[] path) =>
+        path.Skip(1).Min(hop => _topology.Links[_graph.Ports[hop.Switch][hop.In].Link].Weight);
 
     private GroupConfig Group(TopologyGroup group)
     {
@@ -79,17 +84,33 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
     private TreeConfig[] Trees(IEnumerable<Attachment> receivers)
     {
         // A site's only host is the sender of whatever the site floods.
-        List<Fork> tree = Fork.Tree(_graph, site.Switch, site.Ports, _paths.ParentPort, site.Hosts is [var only] ? receivers.Where(host => host != only) : receivers);
+        List<Fork> tree = Fork.Tree(
+            _graph,
+            site.Switch,
+            site.Ports,
+            _paths.ParentPort,
+            site.Hosts is [var only] ? receivers.Where(host => host != only) : receivers
+        );
         List<BitmapRoute> routes = BitmapRoutes.SolveTree(network, tree, LabelKind.Tree, Effort.Nominal);
         foreach (BitmapRoute route in routes)
             Note(route.Route, route.NominalLength);
-        return [.. routes.Select(route => new TreeConfig(route.Route) { Ingress = route.Ingress.Length == 0 ? null : route.Ingress })];
+        return
+        [
+            .. routes.Select(route => new TreeConfig(route.Route)
+            {
+                Ingress = route.Ingress.Length == 0 ? null : route.Ingress,
+            }),
+        ];
     }
 
     private PinConfig Pin(TopologyPin pin)
     {
         (Attachment from, Attachment to) = (_graph.Host(pin.From), _graph.Host(pin.To));
-        byte[] route = UnicastRoutes.Solve(network, Waypoints.Walk(_graph, from, to, pin.Via, avoided: null), out int nominal);
+        byte[] route = UnicastRoutes.Solve(
+            network,
+            Waypoints.Walk(_graph, from, to, pin.Via, avoided: null),
+            out int nominal
+        );
         Note(route, nominal);
         return new PinConfig(from.Port, PlaceOf(to), route);
     }
@@ -97,5 +118,8 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
     private SitePort PlaceOf(Attachment host) => new(sites[host.Switch].Number, host.Port);
 
     private void Note(byte[] route, int nominalLength) =>
-        LongestRoute = Math.Max(LongestRoute, Math.Max(route.Length, Math.Min(nominalLength + 1, network[site.Switch].Bank.MaxRouteLength)));
+        LongestRoute = Math.Max(
+            LongestRoute,
+            Math.Max(route.Length, Math.Min(nominalLength + 1, network[site.Switch].Bank.MaxRouteLength))
+        );
 }

@@ -11,10 +11,12 @@ internal sealed record Site(int Number, int Switch, Attachment[] Hosts)
     public string[] HostNames { get; } = [.. Hosts.Select(host => host.Host)];
 
     public static Site[] All(SwitchGraph graph) =>
-    [
-        .. graph.Ports
-            .Select(ports => ports.Select(port => port.Host).OfType<Attachment>().Where(host => !host.Native).ToArray())
-            .Where(hosts => hosts.Length > 0)
-            .Select((hosts, number) => new Site(number, hosts[0].Switch, hosts)),
-    ];
+        [
+            .. graph
+                .Ports.Select(ports =>
+                    ports.Select(port => port.Host).OfType<Attachment>().Where(host => !host.Native).ToArray()
+                )
+                .Where(hosts => hosts.Length > 0)
+                .Select((hosts, number) => new Site(number, hosts[0].Switch, hosts)),
+        ];
 }

@@ -9,7 +9,14 @@ internal sealed record Attachment(string Host, string Interface, bool Native, in
 /// <summary>A switch's port. It leads to port <see cref="FarPort"/> of switch <see cref="Far"/>, or to a <see cref="Host"/>.</summary>
 /// <param name="Link">The link's index in the topology.</param>
 /// <param name="Cost">In thousandths, so that equal costs compare equal.</param>
-internal readonly record struct GraphPort(string Interface, int Link, long Cost, int Far, int FarPort, Attachment? Host);
+internal readonly record struct GraphPort(
+    string Interface,
+    int Link,
+    long Cost,
+    int Far,
+    int FarPort,
+    Attachment? Host
+);
 
 /// <summary>A topology as a graph: switches and ports are numbers, and every interface has a name.</summary>
 internal sealed class SwitchGraph
@@ -26,7 +33,14 @@ internal sealed class SwitchGraph
         _hosts = [.. topology.Hosts.Select(host => host.Name)];
         foreach ((int index, string name) in Switches.Index())
             _switches.TryAdd(name, index);
-        Attachment[] all = [.. ports.SelectMany(own => own).Where(port => port.Host is not null).OrderBy(port => port.Link).Select(port => port.Host!)];
+        Attachment[] all =
+        [
+            .. ports
+                .SelectMany(own => own)
+                .Where(port => port.Host is not null)
+                .OrderBy(port => port.Link)
+                .Select(port => port.Host!),
+        ];
         Hosts = [.. all.Where(attachment => _attachments.TryAdd(attachment.Host, attachment))];
         foreach (Attachment attachment in all)
             _attachments.TryAdd($"{attachment.Host}:{attachment.Interface}", attachment);
@@ -56,9 +70,13 @@ internal sealed class SwitchGraph
 
     public Attachment Host(string name) => FindHost(name) ?? throw new InvalidInputException(WhyNotAHost(name));
 
-    public int Switch(string name) => FindSwitch(name) ?? throw new InvalidInputException(_hosts.Contains(name)
-        ? $"{ErrorList.Quote(name)} is a host, not a switch"
-        : $"there is no switch {ErrorList.Quote(name)}{Suggest(name, Switches)}");
+    public int Switch(string name) =>
+        FindSwitch(name)
+        ?? throw new InvalidInputException(
+            _hosts.Contains(name)
+                ? $"{ErrorList.Quote(name)} is a host, not a switch"
+                : $"there is no switch {ErrorList.Quote(name)}{Suggest(name, Switches)}"
+        );
 
     public string WhyNotAHost(string name) =>
         _hosts.Contains(name) ? $"host {ErrorList.Quote(name)} has no link"
@@ -66,5 +84,6 @@ internal sealed class SwitchGraph
         : $"there is no host {ErrorList.Quote(name)}{Suggest(name, _attachments.Keys)}";
 
     // A suggestion reads every name, so a file full of unknown ones would take the square of its length.
-    private string Suggest(string name, IEnumerable<string> names) => _suggestionsLeft > 0 && _suggestionsLeft-- > 0 ? Spelling.Suggest(name, names) : "";
+    private string Suggest(string name, IEnumerable<string> names) =>
+        _suggestionsLeft > 0 && _suggestionsLeft-- > 0 ? Spelling.Suggest(name, names) : "";
 }

@@ -65,7 +65,11 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
                     throw graph.Error(line, "this is a second graph; keep one in each file");
                 break;
             case (1, "graph", "node"):
-                graph.AddNode(child.GetValueOrDefault("id"), child.GetValueOrDefault("label") ?? child.GetValueOrDefault("name") ?? "", line);
+                graph.AddNode(
+                    child.GetValueOrDefault("id"),
+                    child.GetValueOrDefault("label") ?? child.GetValueOrDefault("name") ?? "",
+                    line
+                );
                 break;
             case (1, "graph", "edge"):
                 graph.AddEdge(child.GetValueOrDefault("source"), child.GetValueOrDefault("target"), line);
@@ -78,7 +82,10 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
         string key = ReadWord();
         return key.Length > 0 && (char.IsLetter(key[0]) || key[0] == '_')
             ? key.ToLowerInvariant()
-            : throw graph.Error(_line, $"not valid GML: expected a key, found {ErrorList.Quote(key.Length > 0 ? key : text[_position].ToString())}");
+            : throw graph.Error(
+                _line,
+                $"not valid GML: expected a key, found {ErrorList.Quote(key.Length > 0 ? key : text[_position].ToString())}"
+            );
     }
 
     private string ReadScalar()
@@ -96,8 +103,12 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
     private string ReadWord()
     {
         int start = _position;
-        while (_position < text.Length && !char.IsWhiteSpace(text[_position]) && text[_position] is not ('[' or ']' or '"'))
+        while (
+            _position < text.Length && !char.IsWhiteSpace(text[_position]) && text[_position] is not ('[' or ']' or '"')
+        )
+        {
             _position++;
+        }
         return text[start.._position];
     }
 

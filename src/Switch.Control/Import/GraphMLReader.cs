@@ -13,7 +13,13 @@ internal sealed class GraphMLReader(ImportedGraph graph)
 
     public void Read(string text)
     {
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, IgnoreComments = true, IgnoreWhitespace = true };
+        var settings = new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Ignore,
+            XmlResolver = null,
+            IgnoreComments = true,
+            IgnoreWhitespace = true,
+        };
         // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
         string body = text.TrimStart();
         settings.LineNumberOffset = text.AsSpan(0, text.Length - body.Length).Count('\n');
@@ -32,7 +38,9 @@ internal sealed class GraphMLReader(ImportedGraph graph)
         }
         catch (XmlException error)
         {
-            string cause = string.Concat(error.Message.Split(" Line ")[0].Take(200).Select(c => char.IsControl(c) ? '?' : c));
+            string cause = string.Concat(
+                error.Message.Split(" Line ")[0].Take(200).Select(c => char.IsControl(c) ? '?' : c)
+            );
             throw graph.Error(Math.Max(1, error.LineNumber), $"not valid XML: {cause}");
         }
     }
@@ -48,8 +56,14 @@ internal sealed class GraphMLReader(ImportedGraph graph)
             case not "graphml" when xml.Depth == 0:
                 throw graph.Error(line, "this is XML, but not GraphML: its root is not <graphml>");
             case "key" when xml["id"] is { } id && xml["for"] is null or "node" or "all":
-                if (Array.IndexOf(["LABEL", "NAME"], (xml["attr.name"] ?? id).Trim().ToUpperInvariant()) is >= 0 and int rank)
+                if (
+                    Array.IndexOf(["LABEL", "NAME"], (xml["attr.name"] ?? id).Trim().ToUpperInvariant())
+                    is >= 0
+                        and int rank
+                )
+                {
                     _labelKeys[id] = rank;
+                }
                 break;
             case "graph" when xml.Depth == 1:
                 graph.Directed = xml["edgedefault"] == "directed";
@@ -77,8 +91,14 @@ internal sealed class GraphMLReader(ImportedGraph graph)
 
     private void ReadText(string text)
     {
-        if (_textRank is not { } rank || !_openNodes.TryPeek(out (int Depth, int Index, int Rank) node) || rank >= node.Rank)
+        if (
+            _textRank is not { } rank
+            || !_openNodes.TryPeek(out (int Depth, int Index, int Rank) node)
+            || rank >= node.Rank
+        )
+        {
             return;
+        }
         _openNodes.Push(_openNodes.Pop() with { Rank = rank });
         graph.Nodes[node.Index] = graph.Nodes[node.Index] with { Label = text };
     }

@@ -27,7 +27,13 @@ internal sealed class ImportedGraph(string source)
     {
         if (Edges.Count == TopologyLimits.Links)
             throw Error(line, $"there are more edges than the limit of {TopologyLimits.Links} links");
-        Edges.Add((from?.Trim() ?? throw Error(line, "this edge has no source"), to?.Trim() ?? throw Error(line, "this edge has no target"), line));
+        Edges.Add(
+            (
+                from?.Trim() ?? throw Error(line, "this edge has no source"),
+                to?.Trim() ?? throw Error(line, "this edge has no target"),
+                line
+            )
+        );
     }
 
     public void RequireDepth(int depth, int line)

@@ -10,8 +10,8 @@ internal sealed class SafeNames
 
     // U+00C0 to U+017F without their accents. With invariant globalization, String.Normalize cannot do this.
     private const string Unaccented =
-        "AAAAAAACEEEEIIIIDNOOOOO-OUUUUYTsaaaaaaaceeeeiiiidnooooo-ouuuuytyAaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGg" +
-        "GgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlLlLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
+        "AAAAAAACEEEEIIIIDNOOOOO-OUUUUYTsaaaaaaaceeeeiiiidnooooo-ouuuuytyAaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGg"
+        + "GgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlLlLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
 
     // Some file systems ignore letter case.
     private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
@@ -20,7 +20,11 @@ internal sealed class SafeNames
     public static string Clean(string label)
     {
         var name = new StringBuilder();
-        foreach (char written in label.Where(c => char.GetUnicodeCategory(c) != UnicodeCategory.NonSpacingMark).TakeWhile(_ => name.Length < Longest))
+        foreach (
+            char written in label
+                .Where(c => char.GetUnicodeCategory(c) != UnicodeCategory.NonSpacingMark)
+                .TakeWhile(_ => name.Length < Longest)
+        )
         {
             char c = written is >= '\u00C0' and <= '\u017F' ? Unaccented[written - 0xC0] : written;
             if (char.IsAsciiLetterOrDigit(c) || c == '_')
@@ -37,6 +41,14 @@ internal sealed class SafeNames
     {
         // Whoever asks for a name first gets it, before any numbered name can take it.
         bool[] granted = [.. wanted.Select(_taken.Add)];
-        return [.. wanted.Select((name, i) => granted[i] ? name : Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{name}-{number}").First(_taken.Add))];
+        return
+        [
+            .. wanted.Select(
+                (name, i) =>
+                    granted[i]
+                        ? name
+                        : Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{name}-{number}").First(_taken.Add)
+            ),
+        ];
     }
 }

@@ -36,8 +36,14 @@ public static partial class TopologyImport
     private static string Decode(ReadOnlyMemory<byte> content, string source)
     {
         ReadOnlySpan<byte> bytes = content.Span;
-        bool legacy = bytes.Length <= TextInput.MaxBytes && !bytes.Contains((byte)0) && !bytes.StartsWith(Encoding.UTF8.Preamble) && !Utf8.IsValid(bytes);
-        return legacy && CodePage(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 200)]).TrimStart()) is { } encoding
+        bool legacy =
+            bytes.Length <= TextInput.MaxBytes
+            && !bytes.Contains((byte)0)
+            && !bytes.StartsWith(Encoding.UTF8.Preamble)
+            && !Utf8.IsValid(bytes);
+        return
+            legacy
+            && CodePage(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 200)]).TrimStart()) is { } encoding
             ? encoding.GetString(bytes)
             : Encoding.UTF8.GetString(TextInput.ToUtf8(content, source).Span);
     }
@@ -45,7 +51,9 @@ public static partial class TopologyImport
     private static Encoding? CodePage(string start)
     {
         string declared = start.StartsWith('<') ? DeclaredEncoding().Match(start).Groups[1].Value : "latin1";
-        return declared.ToUpperInvariant() is "LATIN1" or "LATIN-1" or "ISO-8859-1" ? Encoding.Latin1 : CodePagesEncodingProvider.Instance.GetEncoding(declared);
+        return declared.ToUpperInvariant() is "LATIN1" or "LATIN-1" or "ISO-8859-1"
+            ? Encoding.Latin1
+            : CodePagesEncodingProvider.Instance.GetEncoding(declared);
     }
 
     [GeneratedRegex("""^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")]
@@ -56,13 +64,22 @@ public static partial class TopologyImport
         var errors = new ErrorList(source);
         var builder = new TopologyBuilder(source);
         var names = new SafeNames();
-        string[] wanted = [.. graph.Nodes.Select(node => SafeNames.Clean(node.Label) is [_, ..] name ? name : NameFromId(node.Id))];
-        string[] switches = names.Claim(wanted), hosts = names.Claim([.. switches.Select(name => $"h-{name}")]);
+        string[] wanted =
+        [
+            .. graph.Nodes.Select(node => SafeNames.Clean(node.Label) is [_, ..] name ? name : NameFromId(node.Id)),
+        ];
+        string[] switches = names.Claim(wanted),
+            hosts = names.Claim([.. switches.Select(name => $"h-{name}")]);
         var byId = new Dictionary<string, int>();
         foreach ((int i, (string id, _, int line)) in graph.Nodes.Index())
         {
             if (!byId.TryAdd(id, builder.AddSwitch(switches[i])))
-                errors.Add($"line {line}", $"the node on line {graph.Nodes[byId[id]].Line} already has the id {ErrorList.Quote(id)}");
+            {
+                errors.Add(
+                    $"line {line}",
+                    $"the node on line {graph.Nodes[byId[id]].Line} already has the id {ErrorList.Quote(id)}"
+                );
+            }
         }
 
         for (int i = 0; i < switches.Length; i++)
@@ -85,5 +102,6 @@ public static partial class TopologyImport
         return builder.Build();
     }
 
-    private static string NameFromId(string id) => SafeNames.Clean(id) is [var first, ..] name && char.IsLetter(first) ? name : SafeNames.Clean($"n{id}");
+    private static string NameFromId(string id) =>
+        SafeNames.Clean(id) is [var first, ..] name && char.IsLetter(first) ? name : SafeNames.Clean($"n{id}");
 }

@@ -17,11 +17,11 @@ internal sealed record HeaderSizes(string Network, int Switches, int Route)
     public int Srv6 => 40 + 8 + (16 * Switches);
 
     public static HeaderSizes[] Measure() =>
-    [
-        Across("Clos, 96 ports", TopologyGenerator.Clos(6, 16, 96)),
-        Across("fat tree, k = 8", TopologyGenerator.FatTree(8)),
-        Across("line of 10", TopologyGenerator.Linear(10)),
-    ];
+        [
+            Across("Clos, 96 ports", TopologyGenerator.Clos(6, 16, 96)),
+            Across("fat tree, k = 8", TopologyGenerator.FatTree(8)),
+            Across("line of 10", TopologyGenerator.Linear(10)),
+        ];
 
     public int Xsr(Carrier carrier) => FrameBuilder.Overhead(carrier, Route) - Ethernet.HeaderLength;
 

@@ -9,20 +9,29 @@ internal sealed class MatrixOdds(int trials)
     private readonly LinearSystem _system = new();
 
     /// <summary>The product of 1 − 2^−i for i = 1 to <paramref name="size"/>.</summary>
-    public static double InvertibleInTheory(int size) => Enumerable.Range(1, size).Aggregate(1.0, (product, i) => product * (1 - Math.Pow(2, -i)));
+    public static double InvertibleInTheory(int size) =>
+        Enumerable.Range(1, size).Aggregate(1.0, (product, i) => product * (1 - Math.Pow(2, -i)));
 
     /// <summary>The sum over the ranks r of the odds of that rank, times the odds 2^(r − size) that a right-hand side lies in its span.</summary>
-    public static double SolvableInTheory(int size) => Enumerable.Range(0, size + 1).Sum(defect =>
-        Math.Pow(2, -defect * (defect + 1)) * Math.Pow(InvertibleInTheory(size) / InvertibleInTheory(defect), 2) / InvertibleInTheory(size - defect));
+    public static double SolvableInTheory(int size) =>
+        Enumerable
+            .Range(0, size + 1)
+            .Sum(defect =>
+                Math.Pow(2, -defect * (defect + 1))
+                * Math.Pow(InvertibleInTheory(size) / InvertibleInTheory(defect), 2)
+                / InvertibleInTheory(size - defect)
+            );
 
     /// <summary>The odds that at least one of 2^ε tries succeeds.</summary>
     public static double AnyInTheory(double each, int epsilon) => 1 - Math.Pow(1 - each, 1 << epsilon);
 
     /// <summary>The share of banks in which at least one of the 2^ε matrices is invertible.</summary>
-    public double Invertible(int size, int epsilon = 0) => Mean(() => Tries(size, Bits(size), invert: true) <= 1 << epsilon ? 1 : 0);
+    public double Invertible(int size, int epsilon = 0) =>
+        Mean(() => Tries(size, Bits(size), invert: true) <= 1 << epsilon ? 1 : 0);
 
     /// <summary>The share of banks in which at least one of the 2^ε matrices gives a random label.</summary>
-    public double Solvable(int size, int epsilon = 0) => Mean(() => Tries(size, Bits(size), invert: false) <= 1 << epsilon ? 1 : 0);
+    public double Solvable(int size, int epsilon = 0) =>
+        Mean(() => Tries(size, Bits(size), invert: false) <= 1 << epsilon ? 1 : 0);
 
     /// <summary>The mean number of matrices tried until one gives a random label.</summary>
     public double MeanTries(int size) => Mean(() => Tries(size, Bits(size), invert: false));

@@ -31,9 +31,14 @@ internal sealed record PaperResults(WorkedExample Example, Figure[] Figures, Rou
         int done = 0;
         return new PaperResults(
             WorkedExample.Solve(),
-            [.. figures.Select(figure => Step(new Figure(figure.Key, figure.Description, figure.Published, figure.Measure())))],
+            [
+                .. figures.Select(figure =>
+                    Step(new Figure(figure.Key, figure.Description, figure.Published, figure.Measure()))
+                ),
+            ],
             [.. PublishedSizes.All.Select(published => Step(RouteSizes.Measure(published)))],
-            HeaderSizes.Measure());
+            HeaderSizes.Measure()
+        );
 
         T Step<T>(T result)
         {
@@ -43,5 +48,7 @@ internal sealed record PaperResults(WorkedExample Example, Figure[] Figures, Rou
     }
 
     private static long Storage(int rows, int columns) =>
-        NetworkCompiler.StorageBytes(new FilterBank(new BankConfig(0) { Cyclic = [.. Enumerable.Repeat(new string('1', rows), 16)] }, 4, columns));
+        NetworkCompiler.StorageBytes(
+            new FilterBank(new BankConfig(0) { Cyclic = [.. Enumerable.Repeat(new string('1', rows), 16)] }, 4, columns)
+        );
 }

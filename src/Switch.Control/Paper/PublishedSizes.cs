@@ -2,7 +2,17 @@ namespace Switch.Control.Paper;
 
 /// <summary>One column of the paper's tables: a two-tier Clos, and the bytes of route that each scheme needs there.</summary>
 internal sealed record PublishedSizes(
-    int Spines, int Leaves, int Ports, int UnicastCoxcast, int UnicastRdna, int Unicast, int MulticastCoxcast, int MulticastRdna, int V1, int V2)
+    int Spines,
+    int Leaves,
+    int Ports,
+    int UnicastCoxcast,
+    int UnicastRdna,
+    int Unicast,
+    int MulticastCoxcast,
+    int MulticastRdna,
+    int V1,
+    int V2
+)
 {
     /// <summary>From J. Lacan and E. Lochin, "XOR-based Source Routing", with ε = 4.</summary>
     public static IReadOnlyList<PublishedSizes> All { get; } =

@@ -20,7 +20,8 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
     public static RouteSizes Measure(PublishedSizes published)
     {
         Topology clos = TopologyGenerator.Clos(published.Spines, published.Leaves, published.Ports);
-        Controller plain = new(clos), coded = new(clos with { Optimize = true });
+        Controller plain = new(clos),
+            coded = new(clos with { Optimize = true });
         string[] others = [.. clos.Hosts.Skip(1).Select(host => host.Name)];
         return new RouteSizes(
             published,
@@ -28,7 +29,8 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
             Forwarded(plain, LabelKind.Multicast, others),
             Forwarded(coded, LabelKind.Multicast, others),
             Forwarded(plain, LabelKind.Tree, others),
-            Forwarded(coded, LabelKind.Tree, others));
+            Forwarded(coded, LabelKind.Tree, others)
+        );
     }
 
     /// <summary>The length of the route from the first host, after following it to each of <paramref name="receivers"/> and to no one else.</summary>
@@ -36,8 +38,12 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
     {
         Attachment sender = controller.Network.Graph.Hosts[0];
         Label label = controller.Labels(new LabelRequest(sender.Host, receivers) { Kind = kind }).Single();
-        Dictionary<Attachment, long> reached = new LabelTracer(controller.Network).Follow(sender, label.Header.Span).Deliveries;
-        return reached.Count == receivers.Length && receivers.All(host => reached.GetValueOrDefault(controller.Network.Graph.Host(host)) == 1)
+        Dictionary<Attachment, long> reached = new LabelTracer(controller.Network)
+            .Follow(sender, label.Header.Span)
+            .Deliveries;
+        return
+            reached.Count == receivers.Length
+            && receivers.All(host => reached.GetValueOrDefault(controller.Network.Graph.Host(host)) == 1)
             ? label.Route.Length
             : throw new UnreachableException("A label did not reach exactly its receivers.");
     }

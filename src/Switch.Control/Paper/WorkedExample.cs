@@ -14,17 +14,30 @@ internal sealed record WorkedExample(byte[] Route, string Labels, bool Delivered
 
     public string PathLabel => Convert.ToString(Route[0], 2).PadLeft(8, '0')[..PublishedPathLabel.Length];
 
-    public bool Matches => Delivered && Route.Length == 1 && PathLabel == PublishedPathLabel && Labels == PublishedLabels;
+    public bool Matches =>
+        Delivered && Route.Length == 1 && PathLabel == PublishedPathLabel && Labels == PublishedLabels;
 
     public static WorkedExample Solve()
     {
-        (SwitchModel Router, int In, int Out)[] path = [(Router("R17", "10001", 3), 2, 0), (Router("R11", "01011", 2), 0, 1), (Router("R29", "11101", 3), 1, 2)];
+        (SwitchModel Router, int In, int Out)[] path =
+        [
+            (Router("R17", "10001", 3), 2, 0),
+            (Router("R11", "01011", 2), 0, 1),
+            (Router("R29", "11101", 3), 1, 2),
+        ];
         RouteSolver solver = RouteSolver.Begin(path[0].Router);
         foreach ((SwitchModel router, int ingress, int egress) in path)
             solver.Require(router, 0, router.Turn(ingress, egress), router.Forwarder.PortBits);
         byte[] route = solver.Solve(Effort.Shortest)![0];
 
-        XsrHeader header = XsrHeader.Write(new byte[XsrHeader.MaxLength], LabelKind.Unicast, 0, NextProtocol.None, 0, route);
+        XsrHeader header = XsrHeader.Write(
+            new byte[XsrHeader.MaxLength],
+            LabelKind.Unicast,
+            0,
+            NextProtocol.None,
+            0,
+            route
+        );
         List<string?> labels = [];
         int[] ports = new int[1];
         bool delivered = true;
@@ -37,13 +50,15 @@ internal sealed record WorkedExample(byte[] Route, string Labels, bool Delivered
         return new WorkedExample(route, string.Join(' ', labels), delivered);
     }
 
-    private static SwitchModel Router(string name, string firstColumn, int ports) => new(
-        new SwitchConfig
-        {
-            Name = name,
-            Epsilon = 0,
-            Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"eth{id}"))],
-            Banks = [new BankConfig(0) { Cyclic = [firstColumn] }],
-        },
-        epoch: 0);
+    private static SwitchModel Router(string name, string firstColumn, int ports) =>
+        new(
+            new SwitchConfig
+            {
+                Name = name,
+                Epsilon = 0,
+                Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"eth{id}"))],
+                Banks = [new BankConfig(0) { Cyclic = [firstColumn] }],
+            },
+            epoch: 0
+        );
 }

@@ -25,12 +25,16 @@ internal static class Avoidance
         GraphPort[] ports = graph.Ports[graph.Switch(near)];
         if (name[cut] == ':')
         {
-            return ports.Where(port => port.Interface == rest).ToArray() is [_] named ? named : throw new InvalidInputException(
-                $"{ErrorList.Quote(near)} has no interface {ErrorList.Quote(rest)}{Spelling.Suggest(rest, ports.Select(port => port.Interface))}");
+            return ports.Where(port => port.Interface == rest).ToArray() is [_] named
+                ? named
+                : throw new InvalidInputException(
+                    $"{ErrorList.Quote(near)} has no interface {ErrorList.Quote(rest)}{Spelling.Suggest(rest, ports.Select(port => port.Interface))}"
+                );
         }
 
         int far = graph.Switch(rest);
-        return ports.Where(port => port.Far == far).ToArray() is [_, ..] links ? links : throw new InvalidInputException(
-            $"no link joins {ErrorList.Quote(near)} and {ErrorList.Quote(rest)}");
+        return ports.Where(port => port.Far == far).ToArray() is [_, ..] links
+            ? links
+            : throw new InvalidInputException($"no link joins {ErrorList.Quote(near)} and {ErrorList.Quote(rest)}");
     }
 }

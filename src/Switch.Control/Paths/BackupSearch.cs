@@ -46,8 +46,13 @@ internal sealed class BackupSearch(SwitchGraph graph, ShortestPaths shortest)
         {
             ref readonly GraphPort port = ref graph.Ports[node][id];
             long distance = _reached[node].Distance + port.Cost;
-            if (_barredIn[port.Link] == _search || (_reached[port.Far].Search == _search && _reached[port.Far].Distance <= distance))
+            if (
+                _barredIn[port.Link] == _search
+                || (_reached[port.Far].Search == _search && _reached[port.Far].Distance <= distance)
+            )
+            {
                 continue;
+            }
             _reached[port.Far] = (_search, port.FarPort, distance);
             _queue.Enqueue(port.Far, distance + shortest.Distance(port.Far));
         }

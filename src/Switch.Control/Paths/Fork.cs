@@ -11,7 +11,13 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
     /// The tree that reaches <paramref name="receivers"/>, root first and depth first, so that neighbours in the list share most of their way.
     /// </summary>
     /// <param name="parentPort">For each switch but the root, the port that leads towards the root.</param>
-    public static List<Fork> Tree(SwitchGraph graph, int root, IEnumerable<int> rootIngress, Func<int, int> parentPort, IEnumerable<Attachment> receivers)
+    public static List<Fork> Tree(
+        SwitchGraph graph,
+        int root,
+        IEnumerable<int> rootIngress,
+        Func<int, int> parentPort,
+        IEnumerable<Attachment> receivers
+    )
     {
         var forks = new Dictionary<int, Fork> { [root] = new Fork(root, [.. rootIngress], []) };
         foreach (Attachment receiver in receivers)
@@ -41,10 +47,16 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
 
     /// <summary>The forks that send a copy down each of <paramref name="paths"/>, the first switch first.</summary>
     public static List<Fork> Union(IEnumerable<Hop[]> paths) =>
-    [
-        .. paths.SelectMany(path => path).GroupBy(hop => hop.Switch).Select(hops =>
-            new Fork(hops.Key, [.. hops.Select(hop => hop.In).Distinct()], [.. hops.Select(hop => hop.Out).Distinct()])),
-    ];
+        [
+            .. paths
+                .SelectMany(path => path)
+                .GroupBy(hop => hop.Switch)
+                .Select(hops => new Fork(
+                    hops.Key,
+                    [.. hops.Select(hop => hop.In).Distinct()],
+                    [.. hops.Select(hop => hop.Out).Distinct()]
+                )),
+        ];
 
     /// <summary>The switches on the longest branch, and the copies that hosts receive. The forks must contain no cycle.</summary>
     public static (int Depth, long Copies) Measure(SwitchGraph graph, List<Fork> forks)

@@ -44,7 +44,12 @@ internal sealed class ShortestPaths
                     continue;
                 if (distance < _distances[port.Far])
                 {
-                    (_distances[port.Far], _counts[port.Far], _parentPorts[port.Far], _depths[port.Far]) = (distance, 0, port.FarPort, _depths[node] + 1);
+                    (_distances[port.Far], _counts[port.Far], _parentPorts[port.Far], _depths[port.Far]) = (
+                        distance,
+                        0,
+                        port.FarPort,
+                        _depths[node] + 1
+                    );
                     queue.Enqueue(port.Far, (distance, port.Far));
                 }
 
@@ -105,14 +110,13 @@ internal sealed class ShortestPaths
     {
         var path = new List<Hop>(_depths[target] + 1);
         int egress = Hop.Open;
-        for (int node = target; node != Root;)
+        for (int node = target; node != Root; )
         {
             int ingress = _parentPorts[node];
-            for (int next = 0; rank >= _counts[_graph.Ports[node][ingress].Far];)
+            for (int next = 0; rank >= _counts[_graph.Ports[node][ingress].Far]; )
             {
                 rank -= _counts[_graph.Ports[node][ingress].Far];
-                do
-                    ingress = _graph.Trunks[node][next++];
+                do ingress = _graph.Trunks[node][next++];
                 while (ingress == _parentPorts[node] || !Enters(node, ingress));
             }
 

@@ -36,7 +36,10 @@ internal static class BitmapRoutes
     {
         List<int> entrances = forks[0].In;
         SwitchModel root = network[forks[0].Switch];
-        int variants = kind == LabelKind.Tree ? 32 - BitOperations.LeadingZeroCount((uint)entrances.Max(port => port ^ entrances[0])) : 0;
+        int variants =
+            kind == LabelKind.Tree
+                ? 32 - BitOperations.LeadingZeroCount((uint)entrances.Max(port => port ^ entrances[0]))
+                : 0;
         RouteSolver solver = RouteSolver.Begin(root, variants);
         foreach (Fork fork in forks)
             Require(solver, network[fork.Switch], fork, kind);
@@ -52,9 +55,11 @@ internal static class BitmapRoutes
     }
 
     /// <summary>The hosts that <paramref name="fork"/> sends to.</summary>
-    public static IEnumerable<Attachment> Receivers(SwitchGraph graph, Fork fork) => fork.Out.Select(id => graph.Ports[fork.Switch][id].Host).OfType<Attachment>();
+    public static IEnumerable<Attachment> Receivers(SwitchGraph graph, Fork fork) =>
+        fork.Out.Select(id => graph.Ports[fork.Switch][id].Host).OfType<Attachment>();
 
-    private static int GuardBits(SwitchModel model, LabelKind kind) => kind == LabelKind.Tree ? model.Forwarder.PortBits : 0;
+    private static int GuardBits(SwitchModel model, LabelKind kind) =>
+        kind == LabelKind.Tree ? model.Forwarder.PortBits : 0;
 
     // No copy goes back to the ingress port, so where there is only one its bit may be anything.
     private static bool Matters(Fork fork, int port) => fork.In is not [int only] || only != port;
@@ -85,11 +90,26 @@ internal static class BitmapRoutes
         SwitchGraph graph = network.Graph;
         int root = tree[0].Switch;
         // A switch that a part only passes through may have a shorter bitmap, of its trunks alone.
-        Dictionary<int, (int Ingress, int Serving, int Passing)> costs = tree.ToDictionary(fork => fork.Switch, fork => (
-            fork.In[0],
-            Bits(network[fork.Switch], fork, kind),
-            Bits(network[fork.Switch], fork with { Out = [.. fork.Out.Intersect(graph.Trunks[fork.Switch])] }, kind)));
-        List<List<Attachment>> parts = [[]];
+        Dictionary<int, (int Ingress, int Serving, int Passing)> costs = tree.ToDictionary(
+            fork => fork.Switch,
+            fork =>
+                (
+                    fork.In[0],
+                    Bits(network[fork.Switch], fork, kind),
+                    Bits(
+                        network[fork.Switch],
+                        fork with
+                        {
+                            Out = [.. fork.Out.Intersect(graph.Trunks[fork.Switch])],
+                        },
+                        kind
+                    )
+                )
+        );
+        List<List<Attachment>> parts =
+        [
+            [],
+        ];
         HashSet<int> paid = [];
         int used = 0;
         foreach (Fork fork in tree.Where(fork => Receivers(graph, fork).Any()))
@@ -107,13 +127,24 @@ internal static class BitmapRoutes
             parts[^1].AddRange(Receivers(graph, fork));
         }
 
-        return [.. parts.Where(part => part.Count > 0).Select(part => Fork.Tree(graph, root, tree[0].In, node => costs[node].Ingress, part))];
+        return
+        [
+            .. parts
+                .Where(part => part.Count > 0)
+                .Select(part => Fork.Tree(graph, root, tree[0].In, node => costs[node].Ingress, part)),
+        ];
 
         int Pay(int served)
         {
             int bits = 0;
-            for (int node = served; paid.Add(node); node = node == root ? root : graph.Ports[node][costs[node].Ingress].Far)
+            for (
+                int node = served;
+                paid.Add(node);
+                node = node == root ? root : graph.Ports[node][costs[node].Ingress].Far
+            )
+            {
                 bits += node == served ? costs[node].Serving : costs[node].Passing;
+            }
             return bits;
         }
     }
@@ -121,8 +152,17 @@ internal static class BitmapRoutes
     private static void Check(KeyedNetwork network, BitmapRoute solved, LabelKind kind, int entrance)
     {
         Fork root = solved.Forks[0];
-        byte[] route = solved.Ingress.Where((_, bit) => (((entrance ^ root.In[0]) >> bit) & 1) != 0).Aggregate(solved.Route, UnicastRoutes.Xor);
-        XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.MaxLength], kind, network.Epoch, NextProtocol.None, byte.MaxValue, route);
+        byte[] route = solved
+            .Ingress.Where((_, bit) => (((entrance ^ root.In[0]) >> bit) & 1) != 0)
+            .Aggregate(solved.Route, UnicastRoutes.Xor);
+        XsrHeader header = XsrHeader.Write(
+            stackalloc byte[XsrHeader.MaxLength],
+            kind,
+            network.Epoch,
+            NextProtocol.None,
+            byte.MaxValue,
+            route
+        );
         Span<int> egress = stackalloc int[TopologyLimits.Ports];
         Span<bool> wanted = stackalloc bool[TopologyLimits.Ports];
         foreach (Fork fork in solved.Forks)

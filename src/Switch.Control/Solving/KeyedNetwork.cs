@@ -34,10 +34,13 @@ internal sealed class KeyedNetwork
     public int Epoch { get; }
 
     // Two threads may both build an entry. They build the same, so either will do.
-    public SwitchModel this[int node] => _models[node] ??= new SwitchModel(Core(node, Topology.BankEpochs.Where(epoch => epoch.Epoch == Epoch)), Epoch);
+    public SwitchModel this[int node] =>
+        _models[node] ??= new SwitchModel(Core(node, Topology.BankEpochs.Where(epoch => epoch.Epoch == Epoch)), Epoch);
 
     public ShortestPaths PathsFrom(int root) =>
-        _paths[root % CachedRoots] is { } cached && cached.Root == root ? cached : _paths[root % CachedRoots] = new ShortestPaths(Graph, root);
+        _paths[root % CachedRoots] is { } cached && cached.Root == root
+            ? cached
+            : _paths[root % CachedRoots] = new ShortestPaths(Graph, root);
 
     /// <summary>A switch's file with the banks of <paramref name="epochs"/>, but no edge routes.</summary>
     public SwitchConfig Core(int node, IEnumerable<TopologyEpoch> epochs)
@@ -46,13 +49,21 @@ internal sealed class KeyedNetwork
         {
             Name = Graph.Switches[node],
             Epsilon = Topology.Epsilon,
-            Ports = [.. Graph.Ports[node].Select((port, id) => new PortConfig(id, port.Interface)
-            {
-                Role = port.Host is { Native: false } ? PortRole.Access : PortRole.Core,
-                // Only this back end sees what a host asks to have offloaded.
-                Backend = port.Host is { Native: true } ? Backend.Packet : null,
-                Peer = Graph.PeerName(node, id),
-            })],
+            Ports =
+            [
+                .. Graph
+                    .Ports[node]
+                    .Select(
+                        (port, id) =>
+                            new PortConfig(id, port.Interface)
+                            {
+                                Role = port.Host is { Native: false } ? PortRole.Access : PortRole.Core,
+                                // Only this back end sees what a host asks to have offloaded.
+                                Backend = port.Host is { Native: true } ? Backend.Packet : null,
+                                Peer = Graph.PeerName(node, id),
+                            }
+                    ),
+            ],
             Banks = [],
             UnicastCode = _unicastCodes?[node],
             MulticastCode = Topology.Optimize == true ? SplitBitmaps.For(Graph, node) : null,

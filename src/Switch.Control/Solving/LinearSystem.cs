@@ -43,11 +43,13 @@ internal sealed class LinearSystem
 
     /// <summary>Where an equation keeps unknowns 64 × <paramref name="word"/> and up. The next equation of its tile follows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int IndexOf(int equation, int word) => ((equation & -TileSize) * _words) + (word * TileSize) + (equation & (TileSize - 1));
+    public int IndexOf(int equation, int word) =>
+        ((equation & -TileSize) * _words) + (word * TileSize) + (equation & (TileSize - 1));
 
     /// <summary>Sets a right-hand side to one. Call it after the coefficients are written.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void SetSide(Span<ulong> cells, int equation, int side) => cells[IndexOf(equation, (_unknowns + side) >> 6)] |= 1UL << (_unknowns + side);
+    public void SetSide(Span<ulong> cells, int equation, int side) =>
+        cells[IndexOf(equation, (_unknowns + side) >> 6)] |= 1UL << (_unknowns + side);
 
     /// <summary>Brings the system to echelon form. False if any side has no solution.</summary>
     public bool Eliminate()
@@ -88,8 +90,10 @@ internal sealed class LinearSystem
     {
         var pivot = new Vector<ulong>(row[lead] & (0 - row[lead]));
         ref Lanes head = ref tile[lead];
-        Vector<ulong> a = Vector.Equals(head.A & pivot, pivot), b = Vector.Equals(head.B & pivot, pivot);
-        Vector<ulong> c = Vector.Equals(head.C & pivot, pivot), d = Vector.Equals(head.D & pivot, pivot);
+        Vector<ulong> a = Vector.Equals(head.A & pivot, pivot),
+            b = Vector.Equals(head.B & pivot, pivot);
+        Vector<ulong> c = Vector.Equals(head.C & pivot, pivot),
+            d = Vector.Equals(head.D & pivot, pivot);
         for (int word = lead; word < row.Length; word++)
         {
             var value = new Vector<ulong>(row[word]);
@@ -130,6 +134,9 @@ internal sealed class LinearSystem
     /// <summary>One word of each equation of a tile.</summary>
     private struct Lanes
     {
-        public Vector<ulong> A, B, C, D;
+        public Vector<ulong> A,
+            B,
+            C,
+            D;
     }
 }

@@ -88,7 +88,10 @@ internal sealed class RouteSolver
         Span<ulong> cells = _system.Reset(equations.Length, 8 * length, _sides);
         for (int first = 0; first < equations.Length; first += LinearSystem.TileSize)
         {
-            ReadOnlySpan<(ulong[] Words, int Columns, int Column)> tile = equations.Slice(first, Math.Min(LinearSystem.TileSize, equations.Length - first));
+            ReadOnlySpan<(ulong[] Words, int Columns, int Column)> tile = equations.Slice(
+                first,
+                Math.Min(LinearSystem.TileSize, equations.Length - first)
+            );
             for (int word = 0; 8 * word < length; word++)
             {
                 ulong inRoute = ulong.MaxValue >> (8 * Math.Max(0, (8 * word) + 8 - length));

@@ -8,7 +8,8 @@ namespace Switch.Control.Solving;
 /// <summary>The first <paramref name="Length"/> bits of an interface label, the first of them highest in <paramref name="Bits"/>.</summary>
 internal readonly record struct Codeword(ulong Bits, int Length)
 {
-    public static Codeword Parse(string prefix) => new(prefix.Length == 0 ? 0 : Convert.ToUInt64(prefix, 2), prefix.Length);
+    public static Codeword Parse(string prefix) =>
+        new(prefix.Length == 0 ? 0 : Convert.ToUInt64(prefix, 2), prefix.Length);
 
     /// <summary>Bits past the end read as zero.</summary>
     public bool this[int index] => index < Length && ((Bits >> (Length - 1 - index)) & 1) != 0;
@@ -33,7 +34,10 @@ internal sealed class SwitchModel
             {
                 Bank.CopyColumn(e, column, mask);
                 for (int word = 0; word < WordsPerColumn; word++)
-                    Words[(((word << Bank.Epsilon) + e) * Bank.Columns) + column] = BinaryPrimitives.ReadUInt64LittleEndian(mask[(8 * word)..]);
+                {
+                    Words[(((word << Bank.Epsilon) + e) * Bank.Columns) + column] =
+                        BinaryPrimitives.ReadUInt64LittleEndian(mask[(8 * word)..]);
+                }
             }
         }
     }
@@ -49,7 +53,10 @@ internal sealed class SwitchModel
     public Codeword Turn(int a, int b) => _turns?[a ^ b] ?? new Codeword((ulong)(a ^ b), Forwarder.PortBits);
 
     /// <summary>The shortest entry of the multicast code that has all of <paramref name="ports"/>.</summary>
-    public MulticastCodeEntry Bitmap(List<int> ports) => Forwarder.MulticastCode is [var only]
-        ? only
-        : Forwarder.MulticastCode.Where(entry => !ports.Except(entry.Ports).Any()).MinBy(entry => entry.Prefix.Length + entry.Ports.Count)!;
+    public MulticastCodeEntry Bitmap(List<int> ports) =>
+        Forwarder.MulticastCode is [var only]
+            ? only
+            : Forwarder
+                .MulticastCode.Where(entry => !ports.Except(entry.Ports).Any())
+                .MinBy(entry => entry.Prefix.Length + entry.Ports.Count)!;
 }

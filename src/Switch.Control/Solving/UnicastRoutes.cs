@@ -14,7 +14,9 @@ internal static class UnicastRoutes
         RouteSolver solver = RouteSolver.Begin(network[walk[0].Switch]);
         RequireTurns(network, solver, walk);
         nominalLength = solver.NominalLength;
-        byte[] route = (solver.Solve(Effort.Shortest) ?? throw RouteLimit.Exceeded(network, walk[0].Switch, walk[^1].Switch))[0];
+        byte[] route = (
+            solver.Solve(Effort.Shortest) ?? throw RouteLimit.Exceeded(network, walk[0].Switch, walk[^1].Switch)
+        )[0];
         Check(network, walk, route);
         return route;
     }
@@ -23,7 +25,13 @@ internal static class UnicastRoutes
     /// The routes along a path of two or more switches, for all the given ports at its ends: the one from
     /// <c>near[i]</c> to <c>far[j]</c> is <c>From[i] XOR To[j]</c>. Null if the path is too long for a route.
     /// </summary>
-    public static (byte[][] From, byte[][] To)? SolveAll(KeyedNetwork network, Hop[] path, int[] near, int[] far, out int nominalLength)
+    public static (byte[][] From, byte[][] To)? SolveAll(
+        KeyedNetwork network,
+        Hop[] path,
+        int[] near,
+        int[] far,
+        out int nominalLength
+    )
     {
         RouteSolver solver = RouteSolver.Begin(network[path[0].Switch], near.Length + far.Length - 2);
         RequireEnd(solver, network[path[0].Switch], path[0].Out, near, firstVariant: 0);
@@ -63,7 +71,8 @@ internal static class UnicastRoutes
     // The ports' codewords are padded to one length, so that they differ only in their right-hand sides.
     private static void RequireEnd(RouteSolver solver, SwitchModel model, int trunk, int[] ports, int firstVariant)
     {
-        int start = solver.Count, length = 0;
+        int start = solver.Count,
+            length = 0;
         foreach (int port in ports)
             length = Math.Max(length, model.Turn(port, trunk).Length);
         Codeword first = model.Turn(ports[0], trunk);
@@ -81,13 +90,24 @@ internal static class UnicastRoutes
 
     private static void Check(KeyedNetwork network, Hop[] walk, byte[] route)
     {
-        XsrHeader header = XsrHeader.Write(stackalloc byte[XsrHeader.FixedLength + route.Length], LabelKind.Unicast, network.Epoch, NextProtocol.None, 0, route);
+        XsrHeader header = XsrHeader.Write(
+            stackalloc byte[XsrHeader.FixedLength + route.Length],
+            LabelKind.Unicast,
+            network.Epoch,
+            NextProtocol.None,
+            0,
+            route
+        );
         Span<int> egress = stackalloc int[1];
         foreach (Hop hop in walk)
         {
             Forwarder forwarder = network[hop.Switch].Forwarder;
-            if (forwarder.Decide(header, hop.In, egress).Count != 1 || egress[0] != hop.Out
-                || forwarder.Decide(header, hop.Out, egress).Count != 1 || egress[0] != hop.In)
+            if (
+                forwarder.Decide(header, hop.In, egress).Count != 1
+                || egress[0] != hop.Out
+                || forwarder.Decide(header, hop.Out, egress).Count != 1
+                || egress[0] != hop.In
+            )
             {
                 throw new UnreachableException($"A solved route goes astray at {forwarder.Config.Name}.");
             }

@@ -10,8 +10,10 @@ internal static class InterfaceNames
     public static string For(string node, int index, bool isSwitch, int earlierLinks)
     {
         string suffix = $"-eth{earlierLinks + (isSwitch ? 1 : 0)}";
-        bool fits = node.Length + suffix.Length <= SwitchValidator.MaxInterfaceBytes
-            && !node.StartsWith('-') && node.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
+        bool fits =
+            node.Length + suffix.Length <= SwitchValidator.MaxInterfaceBytes
+            && !node.StartsWith('-')
+            && node.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
         return fits ? node + suffix : $"x.{index + 1}{suffix}";
     }
 }

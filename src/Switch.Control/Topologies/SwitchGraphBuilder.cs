@@ -26,7 +26,8 @@ internal sealed class SwitchGraphBuilder
         _ports = [.. topology.Switches.Select(_ => new List<GraphPort>())];
     }
 
-    public static SwitchGraph Build(Topology topology, ErrorList errors) => new SwitchGraphBuilder(topology, errors).Build();
+    public static SwitchGraph Build(Topology topology, ErrorList errors) =>
+        new SwitchGraphBuilder(topology, errors).Build();
 
     private SwitchGraph Build()
     {
@@ -36,7 +37,10 @@ internal sealed class SwitchGraphBuilder
             AddNode(node);
 
         // Every stated interface is known before any is named, so that none is taken twice.
-        (End? A, End? B)[] ends = [.. _topology.Links.Select((link, i) => (Resolve(link.A, i, 0), Resolve(link.B, i, 1)))];
+        (End? A, End? B)[] ends =
+        [
+            .. _topology.Links.Select((link, i) => (Resolve(link.A, i, 0), Resolve(link.B, i, 1))),
+        ];
         for (int i = 0; i < ends.Length; i++)
         {
             ValidateMetrics(i);
@@ -50,7 +54,12 @@ internal sealed class SwitchGraphBuilder
         {
             TopologyLimits.Require($"switches[{node}]", _ports[node].Count, TopologyLimits.Ports, "ports", _errors);
             if (_ports[node].Count == 0 && allResolved && _nodes[_names[node]] == node)
-                _errors.Add($"switches[{node}]", $"{ErrorList.Quote(_names[node])} has no link, and a switch needs at least one port");
+            {
+                _errors.Add(
+                    $"switches[{node}]",
+                    $"{ErrorList.Quote(_names[node])} has no link, and a switch needs at least one port"
+                );
+            }
         }
 
         return new SwitchGraph(_topology, [.. _ports.Select(ports => ports.ToArray())]);
@@ -62,7 +71,8 @@ internal sealed class SwitchGraphBuilder
 
     private void AddNode(int node)
     {
-        string name = _names[node], place = $"{PlaceOf(node)}.name";
+        string name = _names[node],
+            place = $"{PlaceOf(node)}.name";
         SwitchValidator.ValidateName(place, name, _errors);
         if (IsSwitch(node) && name.AsSpan().ContainsAny('/', '\\'))
             _errors.Add(place, $"{ErrorList.Quote(name)} also names the switch's file, so it cannot hold a slash");
@@ -79,7 +89,10 @@ internal sealed class SwitchGraphBuilder
         string name = colon < 0 ? endpoint : endpoint[..colon].TrimEnd();
         if (!_nodes.TryGetValue(name, out node))
         {
-            _errors.Add(place, $"there is no switch or host {ErrorList.Quote(name)}{(_suggestionsLeft-- > 0 ? Spelling.Suggest(name, _names) : "")}");
+            _errors.Add(
+                place,
+                $"there is no switch or host {ErrorList.Quote(name)}{(_suggestionsLeft-- > 0 ? Spelling.Suggest(name, _names) : "")}"
+            );
             return null;
         }
 
@@ -92,8 +105,17 @@ internal sealed class SwitchGraphBuilder
 
     private void ValidateMetrics(int link)
     {
-        if (_topology.Links[link].Cost is { } cost and not (>= TopologyLimits.LeastCost and <= TopologyLimits.GreatestCost))
-            _errors.Add($"links[{link}].cost", $"{cost} is not between {TopologyLimits.LeastCost} and {TopologyLimits.GreatestCost}");
+        if (
+            _topology.Links[link].Cost
+            is { } cost
+                and not (>= TopologyLimits.LeastCost and <= TopologyLimits.GreatestCost)
+        )
+        {
+            _errors.Add(
+                $"links[{link}].cost",
+                $"{cost} is not between {TopologyLimits.LeastCost} and {TopologyLimits.GreatestCost}"
+            );
+        }
         if (_topology.Links[link].Weight is { } weight)
             _errors.RequireRange($"links[{link}].weight", weight, 1, EdgeValidator.MaxWeight);
     }
@@ -104,13 +126,25 @@ internal sealed class SwitchGraphBuilder
             (a, b) = (b, a);
         if (a.Node == b.Node || !IsSwitch(a.Node))
         {
-            _errors.Add($"links[{link}].endpoints", a.Node == b.Node ? $"both ends are on {ErrorList.Quote(_names[a.Node])}" : "both ends are hosts; one must be a switch");
+            _errors.Add(
+                $"links[{link}].endpoints",
+                a.Node == b.Node
+                    ? $"both ends are on {ErrorList.Quote(_names[a.Node])}"
+                    : "both ends are hosts; one must be a switch"
+            );
             return;
         }
 
         double stated = _topology.Links[link].Cost ?? 1;
-        long cost = Math.Max(1, (long)Math.Round(Math.Min(stated, TopologyLimits.GreatestCost) / TopologyLimits.LeastCost));
-        (int near, string nearName, string farName) = (_ports[a.Node].Count, InterfaceOf(a, link), InterfaceOf(b, link));
+        long cost = Math.Max(
+            1,
+            (long)Math.Round(Math.Min(stated, TopologyLimits.GreatestCost) / TopologyLimits.LeastCost)
+        );
+        (int near, string nearName, string farName) = (
+            _ports[a.Node].Count,
+            InterfaceOf(a, link),
+            InterfaceOf(b, link)
+        );
         if (IsSwitch(b.Node))
         {
             _ports[a.Node].Add(new GraphPort(nearName, link, cost, b.Node, _ports[b.Node].Count, null));
@@ -118,7 +152,13 @@ internal sealed class SwitchGraphBuilder
         }
         else
         {
-            var host = new Attachment(_names[b.Node], farName, _topology.Hosts[b.Node - _ports.Length].Native, a.Node, near);
+            var host = new Attachment(
+                _names[b.Node],
+                farName,
+                _topology.Hosts[b.Node - _ports.Length].Native,
+                a.Node,
+                near
+            );
             _ports[a.Node].Add(new GraphPort(nearName, link, cost, -1, -1, host));
         }
     }

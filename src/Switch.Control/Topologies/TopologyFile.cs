@@ -15,7 +15,9 @@ public static class TopologyFile
     /// <param name="source">What errors call the file.</param>
     /// <exception cref="InvalidInputException">The file has errors.</exception>
     public static Topology Parse(ReadOnlyMemory<byte> content, string source) =>
-        JsonInput.Read(content, source, Version, Read, (topology, errors) => TopologyValidator.Validate(topology, errors));
+        JsonInput.Read(content, source, Version, Read, (topology, errors) =>
+            TopologyValidator.Validate(topology, errors)
+        );
 
     /// <summary>The file for <paramref name="topology"/>, in UTF-8.</summary>
     public static byte[] Serialize(Topology topology) => JsonOutput.Object(json => Write(json, topology));
@@ -24,44 +26,66 @@ public static class TopologyFile
     internal static bool? IsTopology(ReadOnlyMemory<byte> content, string source)
     {
         using JsonDocument document = JsonInput.Parse(content, source);
-        string[] keys = document.RootElement.ValueKind == JsonValueKind.Object ? [.. document.RootElement.EnumerateObject().Select(key => key.Name.Trim().ToUpperInvariant())] : [];
+        string[] keys =
+            document.RootElement.ValueKind == JsonValueKind.Object
+                ? [.. document.RootElement.EnumerateObject().Select(key => key.Name.Trim().ToUpperInvariant())]
+                : [];
         bool topology = keys.Any(key => key is "SWITCHES" or "LINKS" or "HOSTS");
         return topology == keys.Any(key => key is "PORTS" or "BANKS") ? null : topology;
     }
 
-    private static Topology Read(JsonFields file) => new()
-    {
-        Epsilon = file.Optional("epsilon")?.Int() ?? 4,
-        Switches = file.Required("switches").List(node => node.Object(keys => Name(keys.Required("name")))),
-        Hosts = file.Optional("hosts")?.List(node => node.Object(keys =>
-            new TopologyHost(Name(keys.Required("name")), keys.Optional("native")?.Bool() ?? false))) ?? [],
-        Links = file.Required("links").List(link => link.Object(ReadLink)),
-        Groups = file.Optional("groups")?.List(group => group.Object(keys =>
-            new TopologyGroup(EdgeSection.ReadGroupAddress(keys.Required("address")), keys.Required("members").List(Name)))) ?? [],
-        Pins = file.Optional("pins")?.List(pin => pin.Object(keys =>
-            new TopologyPin(Name(keys.Required("from")), Name(keys.Required("to")), keys.Required("via").List(Name)))) ?? [],
-        Optimize = file.Optional("optimize")?.Bool(),
-        Carrier = file.Optional("carrier")?.Enum<Carrier>(),
-        EtherType = file.Optional("etherType")?.Int(),
-        MplsLabel = file.Optional("mplsLabel")?.Int(),
-        Mtu = file.Optional("mtu")?.Int(),
-        MaxHosts = file.Optional("maxHosts")?.Int(),
-        AgeSeconds = file.Optional("ageSeconds")?.Int(),
-        MaxPaths = file.Optional("maxPaths")?.Int(),
-        Protect = file.Optional("protect")?.Bool(),
-        Bank = file.Optional("bank")?.Enum<BankForm>(),
-        Rows = file.Optional("rows")?.Int(),
-        Secret = file.Optional("secret")?.String(),
-        Epochs = file.Optional("epochs")?.List(ReadEpoch),
-        Epoch = file.Optional("epoch")?.Int(),
-    };
+    private static Topology Read(JsonFields file) =>
+        new()
+        {
+            Epsilon = file.Optional("epsilon")?.Int() ?? 4,
+            Switches = file.Required("switches").List(node => node.Object(keys => Name(keys.Required("name")))),
+            Hosts = file.Optional("hosts")
+                ?.List(node =>
+                    node.Object(keys => new TopologyHost(
+                        Name(keys.Required("name")),
+                        keys.Optional("native")?.Bool() ?? false
+                    ))
+                )
+                ?? [],
+            Links = file.Required("links").List(link => link.Object(ReadLink)),
+            Groups = file.Optional("groups")
+                ?.List(group =>
+                    group.Object(keys => new TopologyGroup(
+                        EdgeSection.ReadGroupAddress(keys.Required("address")),
+                        keys.Required("members").List(Name)
+                    ))
+                )
+                ?? [],
+            Pins = file.Optional("pins")
+                ?.List(pin =>
+                    pin.Object(keys => new TopologyPin(
+                        Name(keys.Required("from")),
+                        Name(keys.Required("to")),
+                        keys.Required("via").List(Name)
+                    ))
+                )
+                ?? [],
+            Optimize = file.Optional("optimize")?.Bool(),
+            Carrier = file.Optional("carrier")?.Enum<Carrier>(),
+            EtherType = file.Optional("etherType")?.Int(),
+            MplsLabel = file.Optional("mplsLabel")?.Int(),
+            Mtu = file.Optional("mtu")?.Int(),
+            MaxHosts = file.Optional("maxHosts")?.Int(),
+            AgeSeconds = file.Optional("ageSeconds")?.Int(),
+            MaxPaths = file.Optional("maxPaths")?.Int(),
+            Protect = file.Optional("protect")?.Bool(),
+            Bank = file.Optional("bank")?.Enum<BankForm>(),
+            Rows = file.Optional("rows")?.Int(),
+            Secret = file.Optional("secret")?.String(),
+            Epochs = file.Optional("epochs")?.List(ReadEpoch),
+            Epoch = file.Optional("epoch")?.Int(),
+        };
 
     private static string Name(JsonField field) => field.Name().Trim();
 
-    private static TopologyEpoch ReadEpoch(JsonField field) => field.Kind == JsonValueKind.Number
-        ? new TopologyEpoch(field.Int())
-        : field.Kind == JsonValueKind.String && int.TryParse(field.String(), out int epoch)
-        ? new TopologyEpoch(epoch)
+    private static TopologyEpoch ReadEpoch(JsonField field) =>
+        field.Kind == JsonValueKind.Number ? new TopologyEpoch(field.Int())
+        : field.Kind == JsonValueKind.String && int.TryParse(field.String(), out int epoch) ? new TopologyEpoch(epoch)
         : field.Object(keys => new TopologyEpoch(keys.Required("epoch").Int(), keys.Optional("secret")?.String()));
 
     private static TopologyLink ReadLink(JsonFields link)
@@ -74,7 +98,11 @@ public static class TopologyFile
             ends = ["", ""];
         }
 
-        return new TopologyLink(ends[0], ends[1]) { Cost = link.Optional("cost")?.Number(), Weight = link.Optional("weight")?.Int() };
+        return new TopologyLink(ends[0], ends[1])
+        {
+            Cost = link.Optional("cost")?.Number(),
+            Weight = link.Optional("weight")?.Int(),
+        };
     }
 
     private static void Write(Utf8JsonWriter json, Topology topology)

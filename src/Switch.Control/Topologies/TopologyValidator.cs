@@ -41,7 +41,12 @@ internal static class TopologyValidator
         errors.RequireRange("epsilon", topology.Epsilon, 0, SwitchConfig.MaxEpsilon);
         if (topology.Rows is not null && topology.Bank is null or BankForm.Seed)
             errors.Add("rows", "a seed gives all the rows; set \"bank\" to cyclic or matrices, or leave this key out");
-        errors.RequireRange("rows", topology.Rows, 1, (8 * XsrHeader.MaxRouteLength) - Math.Clamp(topology.Epsilon, 0, SwitchConfig.MaxEpsilon));
+        errors.RequireRange(
+            "rows",
+            topology.Rows,
+            1,
+            (8 * XsrHeader.MaxRouteLength) - Math.Clamp(topology.Epsilon, 0, SwitchConfig.MaxEpsilon)
+        );
         if (topology.Secret is "")
             errors.Add("secret", EmptySecret);
         errors.RequireRange("epoch", topology.Epoch, 0, XsrHeader.Epochs - 1);
@@ -59,18 +64,32 @@ internal static class TopologyValidator
         }
 
         if (epochs.Count == 0)
+        {
             errors.Add("epochs", "list at least one epoch, or leave the key out");
+        }
         else if (!seen.Contains(topology.EpochInUse))
-            errors.Add("epoch", $"epoch {topology.EpochInUse} has no bank; the epochs are {string.Join(", ", seen.Take(XsrHeader.Epochs))}");
+        {
+            errors.Add(
+                "epoch",
+                $"epoch {topology.EpochInUse} has no bank; the epochs are {string.Join(", ", seen.Take(XsrHeader.Epochs))}"
+            );
+        }
     }
 
     private static void ValidateStorage(int epsilon, SwitchGraph graph, ErrorList errors)
     {
         // A guard and a prefix fit in one block beside the bitmap, and a column takes 256 bytes.
         const int GuardAndPrefix = 12;
-        long columns = graph.Ports.Sum(ports => (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns);
+        long columns = graph.Ports.Sum(ports =>
+            (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns
+        );
         if (epsilon is >= 0 and <= SwitchConfig.MaxEpsilon && (256 * columns) << epsilon > TopologyLimits.BankBytes)
-            errors.Add("epsilon", $"with {epsilon}, this network's banks take more than the limit of {TopologyLimits.BankBytes >> 20} MiB; lower it");
+        {
+            errors.Add(
+                "epsilon",
+                $"with {epsilon}, this network's banks take more than the limit of {TopologyLimits.BankBytes >> 20} MiB; lower it"
+            );
+        }
     }
 
     private static void ValidateGroups(IReadOnlyList<TopologyGroup> groups, SwitchGraph graph, ErrorList errors)
@@ -99,11 +118,17 @@ internal static class TopologyValidator
         foreach ((int i, TopologyPin pin) in pins.Take(TopologyLimits.Pins).Index())
         {
             string place = $"pins[{i}]";
-            Attachment? from = OrdinaryHost($"{place}.from", pin.From, graph, errors), to = OrdinaryHost($"{place}.to", pin.To, graph, errors);
+            Attachment? from = OrdinaryHost($"{place}.from", pin.From, graph, errors),
+                to = OrdinaryHost($"{place}.to", pin.To, graph, errors);
             if (from is null || to is null)
                 continue;
             if (from.Switch == to.Switch)
-                errors.Add(place, $"both hosts are on {ErrorList.Quote(graph.Switches[from.Switch])}, which passes their frames without a label");
+            {
+                errors.Add(
+                    place,
+                    $"both hosts are on {ErrorList.Quote(graph.Switches[from.Switch])}, which passes their frames without a label"
+                );
+            }
             if (!pairs.Add((from, to)))
                 errors.Add(place, "another pin leads from the same host to the same host");
             try
@@ -121,9 +146,16 @@ internal static class TopologyValidator
     {
         Attachment? host = graph.FindHost(name);
         if (host is null)
+        {
             errors.Add(place, graph.WhyNotAHost(name));
+        }
         else if (host.Native)
-            errors.Add(place, $"{ErrorList.Quote(name)} is native, so no edge serves it; make its labels with 'xsr label'");
+        {
+            errors.Add(
+                place,
+                $"{ErrorList.Quote(name)} is native, so no edge serves it; make its labels with 'xsr label'"
+            );
+        }
         return host is { Native: false } ? host : null;
     }
 }

@@ -60,9 +60,10 @@ internal sealed class LabelTracer(KeyedNetwork network)
     {
         if (!XsrHeader.TryRead(bytes, out XsrHeader header))
             return new TraceStep(depth, node, ingress, copies, null, DropReason.Malformed, []);
-        Forwarder forwarder = _forwarders[node] ??= network.Topology.BankEpochs.Count == 1
-            ? network[node].Forwarder
-            : new Forwarder(network.Core(node, network.Topology.BankEpochs));
+        Forwarder forwarder = _forwarders[node] ??=
+            network.Topology.BankEpochs.Count == 1
+                ? network[node].Forwarder
+                : new Forwarder(network.Core(node, network.Topology.BankEpochs));
         Verdict verdict = forwarder.Decide(header, ingress, _egress);
         string? label = verdict.Drop == DropReason.BadVersion ? null : forwarder.DescribeLabel(header);
         return new TraceStep(depth, node, ingress, copies, label, verdict.Drop, _egress[..verdict.Count]);

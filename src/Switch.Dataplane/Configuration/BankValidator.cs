@@ -39,7 +39,12 @@ internal static class BankValidator
         ValidateCount(place, columns.Count, epsilon, errors);
     }
 
-    private static void ValidateMatrices(string place, IReadOnlyList<IReadOnlyList<string>> matrices, int epsilon, ErrorList errors)
+    private static void ValidateMatrices(
+        string place,
+        IReadOnlyList<IReadOnlyList<string>> matrices,
+        int epsilon,
+        ErrorList errors
+    )
     {
         int width = matrices is [[var first, ..], ..] ? first.Length : 0;
         foreach ((int e, IReadOnlyList<string> rows) in matrices.Index())

@@ -8,27 +8,47 @@ namespace Switch.Dataplane.Configuration;
 /// <summary>Reads and writes the <c>edge</c> key of a switch file.</summary>
 internal static class EdgeSection
 {
-    public static EdgeConfig Read(JsonFields edge) => new(edge.Required("site").Int())
-    {
-        Carrier = edge.Optional("carrier")?.Enum<Carrier>(),
-        Epoch = edge.Optional("epoch")?.Int(),
-        MaxHosts = edge.Optional("maxHosts")?.Int(),
-        AgeSeconds = edge.Optional("ageSeconds")?.Int(),
-        Protect = edge.Optional("protect")?.Bool(),
-        Peers = edge.Optional("peers")?.List(peer => peer.Object(ReadPeer)) ?? [],
-        Flood = edge.Optional("flood")?.List(ReadTree) ?? [],
-        Groups = edge.Optional("groups")?.List(group => group.Object(keys => new GroupConfig(
-            ReadGroupAddress(keys.Required("address")), keys.Required("members").List(ReadSitePort), keys.Required("trees").List(ReadTree)))) ?? [],
-        Pins = edge.Optional("pins")?.List(pin => pin.Object(keys => new PinConfig(
-            keys.Required("port").Int(), ReadSitePort(keys.Required("to")), keys.Required("route").Bytes()))) ?? [],
-    };
+    public static EdgeConfig Read(JsonFields edge) =>
+        new(edge.Required("site").Int())
+        {
+            Carrier = edge.Optional("carrier")?.Enum<Carrier>(),
+            Epoch = edge.Optional("epoch")?.Int(),
+            MaxHosts = edge.Optional("maxHosts")?.Int(),
+            AgeSeconds = edge.Optional("ageSeconds")?.Int(),
+            Protect = edge.Optional("protect")?.Bool(),
+            Peers = edge.Optional("peers")?.List(peer => peer.Object(ReadPeer)) ?? [],
+            Flood = edge.Optional("flood")?.List(ReadTree) ?? [],
+            Groups = edge.Optional("groups")
+                ?.List(group =>
+                    group.Object(keys => new GroupConfig(
+                        ReadGroupAddress(keys.Required("address")),
+                        keys.Required("members").List(ReadSitePort),
+                        keys.Required("trees").List(ReadTree)
+                    ))
+                )
+                ?? [],
+            Pins = edge.Optional("pins")
+                ?.List(pin =>
+                    pin.Object(keys => new PinConfig(
+                        keys.Required("port").Int(),
+                        ReadSitePort(keys.Required("to")),
+                        keys.Required("route").Bytes()
+                    ))
+                )
+                ?? [],
+        };
 
     public static IPAddress ReadGroupAddress(JsonField field)
     {
         string text = field.String().Trim();
         // The parser also takes octal and short forms, which would silently name another group, and ports and interfaces.
-        if (IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') ? !text.AsSpan().ContainsAny('[', '%') : address.ToString() == text))
+        if (
+            IPAddress.TryParse(text, out IPAddress? address)
+            && (text.Contains(':') ? !text.AsSpan().ContainsAny('[', '%') : address.ToString() == text)
+        )
+        {
             return address;
+        }
         field.Error($"{ErrorList.Quote(text)} is not an IPv4 or IPv6 address");
         return IPAddress.None;
     }
@@ -71,23 +91,29 @@ internal static class EdgeSection
         });
     }
 
-    private static PeerConfig ReadPeer(JsonFields peer) => new(
-        peer.Required("site").Int(),
-        peer.Required("ports").List(port => port.Int()),
-        peer.Required("paths").List(path => path.Object(keys => new PathConfig(ReadRoutes(keys.Required("to")))
+    private static PeerConfig ReadPeer(JsonFields peer) =>
+        new(
+            peer.Required("site").Int(),
+            peer.Required("ports").List(port => port.Int()),
+            peer.Required("paths")
+                .List(path =>
+                    path.Object(keys => new PathConfig(ReadRoutes(keys.Required("to")))
+                    {
+                        From = keys.Optional("from") is { } from ? ReadRoutes(from) : null,
+                        Weight = keys.Optional("weight")?.Int(),
+                    })
+                )
+        )
         {
-            From = keys.Optional("from") is { } from ? ReadRoutes(from) : null,
-            Weight = keys.Optional("weight")?.Int(),
-        })))
-    {
-        Name = peer.Optional("name")?.Name(),
-        Hosts = peer.Optional("hosts")?.List(host => host.Name()),
-    };
+            Name = peer.Optional("name")?.Name(),
+            Hosts = peer.Optional("hosts")?.List(host => host.Name()),
+        };
 
-    private static TreeConfig ReadTree(JsonField tree) => tree.Object(keys => new TreeConfig(keys.Required("route").Bytes())
-    {
-        Ingress = keys.Optional("ingress") is { } ingress ? ReadRoutes(ingress) : null,
-    });
+    private static TreeConfig ReadTree(JsonField tree) =>
+        tree.Object(keys => new TreeConfig(keys.Required("route").Bytes())
+        {
+            Ingress = keys.Optional("ingress") is { } ingress ? ReadRoutes(ingress) : null,
+        });
 
     private static SitePort ReadSitePort(JsonField field) =>
         field.Object(keys => new SitePort(keys.Required("site").Int(), keys.Required("port").Int()));

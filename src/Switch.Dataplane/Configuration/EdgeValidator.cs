@@ -22,8 +22,14 @@ internal sealed class EdgeValidator
     public static void Validate(SwitchConfig config, ErrorList errors)
     {
         // Nearly every rule here depends on which ports are access ports.
-        if (config.Edge is not { } edge || errors.Covers("ports") || Enumerable.Range(0, config.Ports.Count).Any(i => errors.Covers($"ports[{i}].role")))
+        if (
+            config.Edge is not { } edge
+            || errors.Covers("ports")
+            || Enumerable.Range(0, config.Ports.Count).Any(i => errors.Covers($"ports[{i}].role"))
+        )
+        {
             return;
+        }
         int[] access = config.AccessPorts();
         if (access.Length == 0)
         {
@@ -46,10 +52,18 @@ internal sealed class EdgeValidator
 
     public static void ValidateGroupAddress(string place, IPAddress address, ErrorList errors)
     {
-        if (address.AddressFamily == AddressFamily.InterNetwork ? address.GetAddressBytes()[0] >> 4 != 0xE : !address.IsIPv6Multicast)
+        if (
+            address.AddressFamily == AddressFamily.InterNetwork
+                ? address.GetAddressBytes()[0] >> 4 != 0xE
+                : !address.IsIPv6Multicast
+        )
+        {
             errors.Add(place, $"{address} is not a multicast address");
+        }
         else if (address.AddressFamily == AddressFamily.InterNetworkV6 && address.ScopeId != 0)
+        {
             errors.Add(place, "a group's address cannot name an interface; leave out the % and what follows it");
+        }
     }
 
     private void ValidatePeers(EdgeConfig edge)
@@ -61,8 +75,18 @@ internal sealed class EdgeValidator
             _errors.RequireRange($"{place}.site", peer.Site, 0, ushort.MaxValue);
             if (!sites.Add(peer.Site))
                 _errors.Add($"{place}.site", $"site {peer.Site} is already used");
-            if (peer.Ports.Count == 0 || !peer.Ports.All(port => port is >= 0 and <= SwitchConfig.MaxPortId && _known.Add(new SitePort(peer.Site, port))))
-                _errors.Add($"{place}.ports", $"expected one or more different port ids, from 0 to {SwitchConfig.MaxPortId}");
+            if (
+                peer.Ports.Count == 0
+                || !peer.Ports.All(port =>
+                    port is >= 0 and <= SwitchConfig.MaxPortId && _known.Add(new SitePort(peer.Site, port))
+                )
+            )
+            {
+                _errors.Add(
+                    $"{place}.ports",
+                    $"expected one or more different port ids, from 0 to {SwitchConfig.MaxPortId}"
+                );
+            }
             if (peer.Hosts is { } hosts && hosts.Count != peer.Ports.Count)
                 _errors.Add($"{place}.hosts", $"names {hosts.Count} hosts for {peer.Ports.Count} ports");
             foreach (string name in (peer.Hosts ?? []).Append(peer.Name).OfType<string>())
@@ -90,7 +114,12 @@ internal sealed class EdgeValidator
         foreach ((int i, TreeConfig tree) in trees.Index())
         {
             if ((tree.Ingress?.Count ?? 0) < bits)
-                _errors.Add($"{place}[{i}].ingress", $"needs {bits} entries, one for each bit in which the access ports' ids differ");
+            {
+                _errors.Add(
+                    $"{place}[{i}].ingress",
+                    $"needs {bits} entries, one for each bit in which the access ports' ids differ"
+                );
+            }
             ValidateRoutes($"{place}[{i}]", [tree.Route, .. tree.Ingress ?? []]);
         }
     }

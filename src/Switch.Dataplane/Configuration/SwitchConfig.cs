@@ -58,7 +58,8 @@ public sealed record SwitchConfig
         new((ushort)(EtherType ?? CarrierSettings.Default.EtherType), MplsLabel ?? CarrierSettings.Default.MplsLabel);
 
     /// <summary>The ids of the access ports, in rising order.</summary>
-    internal int[] AccessPorts() => [.. Ports.Where(port => port.Role == PortRole.Access).Select(port => port.Id).Order()];
+    internal int[] AccessPorts() =>
+        [.. Ports.Where(port => port.Role == PortRole.Access).Select(port => port.Id).Order()];
 }
 
 /// <summary>One port of a switch.</summary>

@@ -18,39 +18,52 @@ public static class SwitchFile
     /// <summary>The file for <paramref name="config"/>, in UTF-8.</summary>
     public static byte[] Serialize(SwitchConfig config) => JsonOutput.Object(json => Write(json, config));
 
-    private static SwitchConfig Read(JsonFields file) => new()
-    {
-        Name = file.Required("name").Name(),
-        Epsilon = file.Required("epsilon").Int(),
-        Ports = file.Required("ports").List(port => port.Object(ReadPort)),
-        Banks = file.Required("banks").List(bank => bank.Object(ReadBank)),
-        UnicastCode = file.Optional("unicastCode")?.List(entry => entry.Object(keys =>
-            new UnicastCodeEntry(keys.Required("prefix").String(), keys.Required("xor").Int()))),
-        MulticastCode = file.Optional("multicastCode")?.List(entry => entry.Object(keys =>
-            new MulticastCodeEntry(keys.Required("prefix").String(), keys.Required("ports").List(port => port.Int())))),
-        EtherType = file.Optional("etherType")?.Int(),
-        MplsLabel = file.Optional("mplsLabel")?.Int(),
-        AllowUnguardedMulticast = file.Optional("allowUnguardedMulticast")?.Bool(),
-        Backend = file.Optional("backend")?.Enum<Backend>(),
-        Workers = file.Optional("workers")?.Int(),
-        Cpus = file.Optional("cpus")?.List(cpu => cpu.Int()),
-        Edge = file.Optional("edge")?.Object(EdgeSection.Read),
-    };
+    private static SwitchConfig Read(JsonFields file) =>
+        new()
+        {
+            Name = file.Required("name").Name(),
+            Epsilon = file.Required("epsilon").Int(),
+            Ports = file.Required("ports").List(port => port.Object(ReadPort)),
+            Banks = file.Required("banks").List(bank => bank.Object(ReadBank)),
+            UnicastCode = file.Optional("unicastCode")
+                ?.List(entry =>
+                    entry.Object(keys => new UnicastCodeEntry(
+                        keys.Required("prefix").String(),
+                        keys.Required("xor").Int()
+                    ))
+                ),
+            MulticastCode = file.Optional("multicastCode")
+                ?.List(entry =>
+                    entry.Object(keys => new MulticastCodeEntry(
+                        keys.Required("prefix").String(),
+                        keys.Required("ports").List(port => port.Int())
+                    ))
+                ),
+            EtherType = file.Optional("etherType")?.Int(),
+            MplsLabel = file.Optional("mplsLabel")?.Int(),
+            AllowUnguardedMulticast = file.Optional("allowUnguardedMulticast")?.Bool(),
+            Backend = file.Optional("backend")?.Enum<Backend>(),
+            Workers = file.Optional("workers")?.Int(),
+            Cpus = file.Optional("cpus")?.List(cpu => cpu.Int()),
+            Edge = file.Optional("edge")?.Object(EdgeSection.Read),
+        };
 
-    private static PortConfig ReadPort(JsonFields port) => new(port.Required("id").Int(), port.Required("interface").Name())
-    {
-        Role = port.Optional("role")?.Enum<PortRole>() ?? PortRole.Core,
-        Backend = port.Optional("backend")?.Enum<Backend>(),
-        Peer = port.Optional("peer")?.Name(),
-        Mtu = port.Optional("mtu")?.Int(),
-    };
+    private static PortConfig ReadPort(JsonFields port) =>
+        new(port.Required("id").Int(), port.Required("interface").Name())
+        {
+            Role = port.Optional("role")?.Enum<PortRole>() ?? PortRole.Core,
+            Backend = port.Optional("backend")?.Enum<Backend>(),
+            Peer = port.Optional("peer")?.Name(),
+            Mtu = port.Optional("mtu")?.Int(),
+        };
 
-    private static BankConfig ReadBank(JsonFields bank) => new(bank.Required("epoch").Int())
-    {
-        Seed = bank.Optional("seed")?.String(),
-        Cyclic = bank.Optional("cyclic")?.List(column => column.String()),
-        Matrices = bank.Optional("matrices")?.List(matrix => matrix.List(row => row.String())),
-    };
+    private static BankConfig ReadBank(JsonFields bank) =>
+        new(bank.Required("epoch").Int())
+        {
+            Seed = bank.Optional("seed")?.String(),
+            Cyclic = bank.Optional("cyclic")?.List(column => column.String()),
+            Matrices = bank.Optional("matrices")?.List(matrix => matrix.List(row => row.String())),
+        };
 
     private static void Write(Utf8JsonWriter json, SwitchConfig config)
     {

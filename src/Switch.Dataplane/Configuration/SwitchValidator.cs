@@ -44,9 +44,16 @@ internal static class SwitchValidator
     public static void ValidateInterface(string place, string name, ErrorList errors)
     {
         if (name is "" or "." or ".." || name.Any(c => c is '/' or ':' || char.IsWhiteSpace(c) || char.IsControl(c)))
+        {
             errors.Add(place, $"{ErrorList.Quote(name)} is not an interface name: Linux allows no spaces, '/' or ':'");
+        }
         else if (Encoding.UTF8.GetByteCount(name) > MaxInterfaceBytes)
-            errors.Add(place, $"{ErrorList.Quote(name)} is longer than the {MaxInterfaceBytes} bytes that Linux allows");
+        {
+            errors.Add(
+                place,
+                $"{ErrorList.Quote(name)} is longer than the {MaxInterfaceBytes} bytes that Linux allows"
+            );
+        }
     }
 
     public static void ValidateCarriers(int? etherType, int? mplsLabel, ErrorList errors)
@@ -77,7 +84,12 @@ internal static class SwitchValidator
                 errors.Add($"ports[{i}].id", $"{port.Id} is already used by {ErrorList.Quote(ids[port.Id])}");
             ValidateInterface($"ports[{i}].interface", port.Interface, errors);
             if (!interfaces.TryAdd(port.Interface, port.Id))
-                errors.Add($"ports[{i}].interface", $"{ErrorList.Quote(port.Interface)} is already used by port {interfaces[port.Interface]}");
+            {
+                errors.Add(
+                    $"ports[{i}].interface",
+                    $"{ErrorList.Quote(port.Interface)} is already used by port {interfaces[port.Interface]}"
+                );
+            }
             errors.RequireRange($"ports[{i}].mtu", port.Mtu, 68, 65535);
             if (port.Peer is { } peer)
                 ValidateName($"ports[{i}].peer", peer, errors);
@@ -127,9 +139,16 @@ internal static class SwitchValidator
             if (errors.Covers(place))
                 continue;
             if (previous >= 0 && prefixes[i].StartsWith(prefixes[previous], StringComparison.Ordinal))
-                errors.Add(place, $"{ErrorList.Quote(prefixes[i])} starts with the prefix of {code}[{previous}]; no prefix may start another");
+            {
+                errors.Add(
+                    place,
+                    $"{ErrorList.Quote(prefixes[i])} starts with the prefix of {code}[{previous}]; no prefix may start another"
+                );
+            }
             else
+            {
                 previous = i;
+            }
         }
     }
 }

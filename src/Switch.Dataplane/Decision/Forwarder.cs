@@ -41,7 +41,10 @@ public sealed class Forwarder
         _multicastCode = new PrefixCode(MulticastCode.Select(entry => entry.Prefix));
         _multicastPorts = [.. MulticastCode.Select(entry => entry.Ports.ToArray())];
 
-        int columns = Math.Max(UnicastBits, PortBits + MulticastCode.Max(entry => entry.Prefix.Length + entry.Ports.Count));
+        int columns = Math.Max(
+            UnicastBits,
+            PortBits + MulticastCode.Max(entry => entry.Prefix.Length + entry.Ports.Count)
+        );
         foreach (BankConfig bank in config.Banks)
             _banks[bank.Epoch] = new FilterBank(bank, config.Epsilon, columns);
     }
@@ -62,7 +65,8 @@ public sealed class Forwarder
 
     /// <summary>Decides on a whole frame that arrived on port <paramref name="ingress"/>.</summary>
     /// <param name="ports">Receives the ids of the output ports. It needs room for every port of the switch.</param>
-    public Verdict Decide(ReadOnlySpan<byte> frame, int ingress, Span<int> ports) => Decide(frame, ingress, ports, out _);
+    public Verdict Decide(ReadOnlySpan<byte> frame, int ingress, Span<int> ports) =>
+        Decide(frame, ingress, ports, out _);
 
     /// <summary>Decides on a header that arrived on port <paramref name="ingress"/>.</summary>
     /// <param name="ports">Receives the ids of the output ports. It needs room for every port of the switch.</param>
@@ -117,13 +121,18 @@ public sealed class Forwarder
         int length;
         if (header.Kind == LabelKind.Unicast)
         {
-            length = _unicastCode?.Match(ref label, 0) is int word and not PrefixCode.NoMatch ? _unicastCode.LengthOf(word) : UnicastBits;
+            length = _unicastCode?.Match(ref label, 0) is int word and not PrefixCode.NoMatch
+                ? _unicastCode.LengthOf(word)
+                : UnicastBits;
         }
         else
         {
             int guard = header.Kind == LabelKind.Tree ? PortBits : 0;
             int word = _multicastCode.Match(ref label, guard);
-            length = word == PrefixCode.NoMatch ? label.Length : guard + _multicastCode.LengthOf(word) + _multicastPorts[word].Length;
+            length =
+                word == PrefixCode.NoMatch
+                    ? label.Length
+                    : guard + _multicastCode.LengthOf(word) + _multicastPorts[word].Length;
         }
 
         var bits = new char[Math.Min(length, label.Length)];

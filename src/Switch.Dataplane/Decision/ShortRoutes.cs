@@ -44,7 +44,10 @@ internal sealed class ShortRoutes
                 continue;
             _longestByEpoch |= (uint)Math.Min(LongestRoute, bank.MaxRouteLength) << (8 * epoch);
             for (int e = 0; e < 1 << _epsilon; e++)
-                bank.Blocks(e, 0)[..FilterBank.BlockColumns].CopyTo(_lines.Span[(((epoch << _epsilon) + e) * FilterBank.BlockColumns)..]);
+            {
+                bank.Blocks(e, 0)[..FilterBank.BlockColumns]
+                    .CopyTo(_lines.Span[(((epoch << _epsilon) + e) * FilterBank.BlockColumns)..]);
+            }
         }
     }
 
@@ -81,9 +84,13 @@ internal sealed class ShortRoutes
             return 0;
 
         // In range by construction: the epoch has 2 bits, the index ε, and the shifted label as many as the table.
-        uint route = Unsafe.ReadUnaligned<uint>(ref Unsafe.Add(ref start, RouteOffset)) & (uint)((1UL << (8 * length)) - 1);
+        uint route =
+            Unsafe.ReadUnaligned<uint>(ref Unsafe.Add(ref start, RouteOffset)) & (uint)((1UL << (8 * length)) - 1);
         nuint matrix = ((uint)(epoch << 8) | (byte)route) << _epsilon >> 8;
-        uint label = FilterKernel.MultiplyShort(route, in Unsafe.Add(ref _lines.First, matrix * FilterBank.BlockColumns));
+        uint label = FilterKernel.MultiplyShort(
+            route,
+            in Unsafe.Add(ref _lines.First, matrix * FilterBank.BlockColumns)
+        );
         return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_xors), label >> _labelShift);
     }
 }

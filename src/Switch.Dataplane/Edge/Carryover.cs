@@ -39,7 +39,8 @@ internal sealed class Carryover
     // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
     public FollowedLabels FollowedLabels()
     {
-        bool routesStay = _old is not null && PeersInBoth(_old.Routes).All(pair => HaveSameFirstRoute(pair.Old, pair.New));
+        bool routesStay =
+            _old is not null && PeersInBoth(_old.Routes).All(pair => HaveSameFirstRoute(pair.Old, pair.New));
         return routesStay ? _old!.Followed.CopyFor(_routes) : new FollowedLabels();
     }
 
@@ -64,7 +65,8 @@ internal sealed class Carryover
     {
         Dictionary<int, string> oldHosts = old.Ports.Zip(old.Hosts ?? []).ToDictionary();
         IEnumerable<(int Port, string Host)> hosts = next.Ports.Zip(next.Hosts ?? []);
-        return old.Name == next.Name && hosts.All(pair => oldHosts.GetValueOrDefault(pair.Port, pair.Host) == pair.Host);
+        return old.Name == next.Name
+            && hosts.All(pair => oldHosts.GetValueOrDefault(pair.Port, pair.Host) == pair.Host);
     }
 
     private bool NamesSamePlaces(EdgeState previous, IReadOnlyList<PortConfig> ports)

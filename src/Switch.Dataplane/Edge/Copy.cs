@@ -24,7 +24,12 @@ internal readonly struct Copy
     public static Copy Local(int port) => new() { Port = port };
 
     public static Copy Along(EdgePath path, int to, ulong destination) =>
-        new() { Path = path, To = to, Destination = destination };
+        new()
+        {
+            Path = path,
+            To = to,
+            Destination = destination,
+        };
 
     public static Copy Down(TreeConfig tree) => new() { Tree = tree, Destination = OuterAddress.Tree };
 }

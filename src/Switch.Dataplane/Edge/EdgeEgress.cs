@@ -31,7 +31,9 @@ internal sealed class EdgeEgress(EdgeState edge, FrameArena arena)
         return parsed.Next switch
         {
             NextProtocol.Ethernet => UnwrapEthernet(frame, parsed, end, ports, now),
-            NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset => Delivery.Dropped(DropReason.Malformed),
+            NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset => Delivery.Dropped(
+                DropReason.Malformed
+            ),
             NextProtocol.Ipv4 or NextProtocol.Ipv6 => new Delivery(Reframe(frame, parsed, end), ports),
             NextProtocol.Probe => Delivery.Dropped(DropReason.StrayProbe),
             _ => new Delivery(frame, ports),

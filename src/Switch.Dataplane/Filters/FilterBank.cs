@@ -60,7 +60,8 @@ internal sealed class FilterBank
     public static int BlocksFor(int columns) => (columns + BlockColumns - 1) / BlockColumns;
 
     /// <summary>Blocks <paramref name="first"/> and up of matrix <paramref name="e"/>.</summary>
-    public ReadOnlySpan<uint> Blocks(int e, int first) => _words.Span.Slice(((e * _blocks) + first) * BlockLength, (_blocks - first) * BlockLength);
+    public ReadOnlySpan<uint> Blocks(int e, int first) =>
+        _words.Span.Slice(((e * _blocks) + first) * BlockLength, (_blocks - first) * BlockLength);
 
     /// <summary>Fills <paramref name="mask"/> with the bytes that, ANDed with a route, have this column's bit as their parity.</summary>
     public void CopyColumn(int e, int column, Span<byte> mask)
@@ -89,7 +90,9 @@ internal sealed class FilterBank
         bits.Clear();
         for (int row = 0; row < Rows; row++)
         {
-            char bit = config.Cyclic is { } cyclic ? cyclic[e][(row + Rows - (column % Rows)) % Rows] : config.Matrices![e][row][column];
+            char bit = config.Cyclic is { } cyclic
+                ? cyclic[e][(row + Rows - (column % Rows)) % Rows]
+                : config.Matrices![e][row][column];
             bits[row / 8] |= (byte)((bit - '0') << (7 - (row % 8)));
         }
     }

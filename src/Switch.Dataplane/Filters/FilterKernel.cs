@@ -13,10 +13,17 @@ internal static class FilterKernel
 
     /// <summary>The form in use.</summary>
     public static string Name =>
-        Vector512.IsHardwareAccelerated ? Gfni.V512.IsSupported ? "vector512+gfni" : "vector512"
-        : Vector256.IsHardwareAccelerated ? Gfni.V256.IsSupported ? "vector256+gfni" : "vector256"
-        : Vector128.IsHardwareAccelerated ? "vector128"
-        : "scalar";
+        Vector512.IsHardwareAccelerated
+            ? Gfni.V512.IsSupported
+                ? "vector512+gfni"
+                : "vector512"
+            : Vector256.IsHardwareAccelerated
+                ? Gfni.V256.IsSupported
+                    ? "vector256+gfni"
+                    : "vector256"
+                : Vector128.IsHardwareAccelerated
+                    ? "vector128"
+                    : "scalar";
 
     /// <summary>Fills <paramref name="label"/> with blocks of the interface label, from block <paramref name="first"/> on.</summary>
     public static void Multiply(FilterBank bank, ReadOnlySpan<byte> route, int first, Span<ushort> label)
@@ -54,7 +61,9 @@ internal static class FilterKernel
         // These two checks cover every unchecked read below.
         ArgumentOutOfRangeException.ThrowIfGreaterThan(route.Length, bank.MaxRouteLength);
         nint stride = bank.BlockLength;
-        ref uint blocks = ref MemoryMarshal.GetReference(bank.Blocks(route[0] >> (8 - bank.Epsilon), first)[..(label.Length * (int)stride)]);
+        ref uint blocks = ref MemoryMarshal.GetReference(
+            bank.Blocks(route[0] >> (8 - bank.Epsilon), first)[..(label.Length * (int)stride)]
+        );
 
         ref byte bytes = ref MemoryMarshal.GetReference(route);
         nint whole = (route.Length - 1) / 4;
@@ -64,7 +73,9 @@ internal static class FilterKernel
         // Three blocks at a time share each broadcast of a route word, and still fit in 16 registers.
         for (; block + 3 <= label.Length; block += 3)
         {
-            TLanes a = default, b = default, c = default;
+            TLanes a = default,
+                b = default,
+                c = default;
             ref uint line = ref Unsafe.Add(ref blocks, block * stride);
             for (nint i = 0; i < whole; i++, line = ref Unsafe.Add(ref line, Line))
             {

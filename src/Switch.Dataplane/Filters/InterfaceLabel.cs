@@ -7,7 +7,8 @@ namespace Switch.Dataplane.Filters;
 internal ref struct InterfaceLabel(FilterBank bank, ReadOnlySpan<byte> route, Span<ushort> scratch)
 {
     /// <summary>Enough for a guard, the longest prefix and a bitmap of every port, plus the block that <see cref="Read"/> peeks at.</summary>
-    public const int ScratchLength = ((SwitchConfig.MaxPrefixLength + SwitchConfig.MaxPortId + 1) / FilterBank.BlockColumns) + 2;
+    public const int ScratchLength =
+        ((SwitchConfig.MaxPrefixLength + SwitchConfig.MaxPortId + 1) / FilterBank.BlockColumns) + 2;
 
     private readonly ReadOnlySpan<byte> _route = route;
     private readonly Span<ushort> _blocks = scratch;

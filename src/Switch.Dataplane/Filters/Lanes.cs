@@ -20,7 +20,8 @@ internal struct Lanes512 : ILanes
     private Vector512<uint> _sum;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Accumulate(uint word, ref readonly uint columns) => _sum ^= Vector512.Create(word) & Vector512.LoadUnsafe(in columns);
+    public void Accumulate(uint word, ref readonly uint columns) =>
+        _sum ^= Vector512.Create(word) & Vector512.LoadUnsafe(in columns);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly uint Parities()
@@ -28,7 +29,13 @@ internal struct Lanes512 : ILanes
         Vector512<uint> x = _sum ^ (_sum << 16);
         x ^= x << 8;
         if (Gfni.V512.IsSupported)
-            return (uint)Gfni.V512.GaloisFieldAffineTransform(x.AsByte(), Vector512<byte>.AllBitsSet, 0).AsUInt32().ExtractMostSignificantBits();
+        {
+            return (uint)
+                Gfni
+                    .V512.GaloisFieldAffineTransform(x.AsByte(), Vector512<byte>.AllBitsSet, 0)
+                    .AsUInt32()
+                    .ExtractMostSignificantBits();
+        }
         x ^= x << 4;
         x ^= x << 2;
         return (uint)(x ^ (x << 1)).ExtractMostSignificantBits();
@@ -57,7 +64,12 @@ internal struct Lanes256 : ILanes
         x ^= x << 16;
         x ^= x << 8;
         if (Gfni.V256.IsSupported)
-            return Gfni.V256.GaloisFieldAffineTransform(x.AsByte(), Vector256<byte>.AllBitsSet, 0).AsUInt32().ExtractMostSignificantBits();
+        {
+            return Gfni
+                .V256.GaloisFieldAffineTransform(x.AsByte(), Vector256<byte>.AllBitsSet, 0)
+                .AsUInt32()
+                .ExtractMostSignificantBits();
+        }
         x ^= x << 4;
         x ^= x << 2;
         return (x ^ (x << 1)).ExtractMostSignificantBits();
@@ -85,7 +97,8 @@ internal struct Lanes128 : ILanes
     public readonly uint Parities() => Fold(Halve(_a, _b)) | (Fold(Halve(_c, _d)) << 8);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<ushort> Halve(Vector128<uint> low, Vector128<uint> high) => Vector128.Narrow(low ^ (low >> 16), high ^ (high >> 16));
+    private static Vector128<ushort> Halve(Vector128<uint> low, Vector128<uint> high) =>
+        Vector128.Narrow(low ^ (low >> 16), high ^ (high >> 16));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Fold(Vector128<ushort> x)

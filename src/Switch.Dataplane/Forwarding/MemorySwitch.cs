@@ -17,7 +17,10 @@ internal sealed class MemorySwitch
     private readonly FrameArena _input = new(() => { }, Frame.MaxMergedLength);
 
     public MemorySwitch(SwitchConfig config, FrameSink sink) =>
-        Pipeline = new Pipeline(new Snapshot(config), id => new PortBinding(new SinkPort(id, sink), new PortCounters()));
+        Pipeline = new Pipeline(new Snapshot(config), id => new PortBinding(
+            new SinkPort(id, sink),
+            new PortCounters()
+        ));
 
     public Pipeline Pipeline { get; }
 
@@ -55,9 +58,7 @@ internal sealed class MemorySwitch
     {
         public int Receive(Span<Frame> frames, PortCounters counters) => 0;
 
-        public void Release()
-        {
-        }
+        public void Release() { }
 
         public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
         {

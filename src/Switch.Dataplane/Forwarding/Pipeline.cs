@@ -250,6 +250,8 @@ internal sealed class Pipeline
     private bool TakeAnswer(in Probe answer)
     {
         bool isOperators = (answer.Token & ProbeRequest.OperatorToken) != 0;
-        return isOperators ? OperatorListener?.Invoke(answer) == true : Snapshot.Edge!.Monitor.Answered(answer.Token, Now);
+        return isOperators
+            ? OperatorListener?.Invoke(answer) == true
+            : Snapshot.Edge!.Monitor.Answered(answer.Token, Now);
     }
 }

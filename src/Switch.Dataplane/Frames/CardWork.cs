@@ -27,9 +27,10 @@ internal readonly struct CardWork
     {
         bool startFits = checksumStart is > 0 and <= HighestStart;
         bool offsetFits = checksumOffset is >= 0 and <= HighestOffset && checksumOffset % 2 == 0;
-        _bits = startFits && offsetFits
-            ? Pack(checksumStart, checksumOffset, segmentSize)
-            : Pack(ImpossibleStart, offset: 0, segmentSize);
+        _bits =
+            startFits && offsetFits
+                ? Pack(checksumStart, checksumOffset, segmentSize)
+                : Pack(ImpossibleStart, offset: 0, segmentSize);
     }
 
     private CardWork(uint bits) => _bits = bits;

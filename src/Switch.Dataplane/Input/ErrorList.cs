@@ -44,7 +44,11 @@ internal sealed class ErrorList(string source)
     public void ThrowIfAny()
     {
         if (_errors.Count > 0)
-            throw new InvalidInputException(_unlisted == 0 ? _errors : [.. _errors, $"{source}: and {_unlisted} more errors"]);
+        {
+            throw new InvalidInputException(
+                _unlisted == 0 ? _errors : [.. _errors, $"{source}: and {_unlisted} more errors"]
+            );
+        }
     }
 
     /// <summary>Whether a place, or one around it, has an error. Its value is then a stand-in, and no rule should build on it.</summary>

@@ -5,9 +5,7 @@ public sealed class InvalidInputException : Exception
 {
     /// <summary>Reports one error.</summary>
     public InvalidInputException(string error)
-        : this([error])
-    {
-    }
+        : this([error]) { }
 
     /// <summary>Reports several errors.</summary>
     public InvalidInputException(IReadOnlyList<string> errors)

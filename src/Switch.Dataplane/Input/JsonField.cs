@@ -25,19 +25,25 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
     public int Int()
     {
         string text = Scalar();
-        if (text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
-            && int.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, null, out int hex) && hex >= 0)
+        if (
+            text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
+            && int.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, null, out int hex)
+            && hex >= 0
+        )
         {
             return hex;
         }
 
         // "1.000" in quotes may be one or a thousand, so only a real JSON number may have a point.
         NumberStyles styles = Kind == JsonValueKind.Number ? NumberStyles.Float : NumberStyles.Integer;
-        return int.TryParse(text, styles, CultureInfo.InvariantCulture, out int value) ? value : Mismatch("a whole number", 0);
+        return int.TryParse(text, styles, CultureInfo.InvariantCulture, out int value)
+            ? value
+            : Mismatch("a whole number", 0);
     }
 
     public double Number() =>
-        double.TryParse(Scalar(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(Scalar(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
             ? value
             : Mismatch("a number", 1.0);
 
@@ -81,18 +87,25 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
     /// <summary>Reads an object. Any key that <paramref name="read"/> does not ask for is an error.</summary>
     public T Object<T>(Func<JsonFields, T> read)
     {
-        var fields = new JsonFields(Kind == JsonValueKind.Object ? element.EnumerateObject() : Mismatch<JsonProperty[]>("an object, in { }", []), place, errors);
+        var fields = new JsonFields(
+            Kind == JsonValueKind.Object
+                ? element.EnumerateObject()
+                : Mismatch<JsonProperty[]>("an object, in { }", []),
+            place,
+            errors
+        );
         T value = read(fields);
         fields.RejectUnknownKeys();
         return value;
     }
 
-    private string Scalar() => Kind switch
-    {
-        JsonValueKind.String => element.GetString()!.Trim(),
-        JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => element.GetRawText(),
-        _ => "",
-    };
+    private string Scalar() =>
+        Kind switch
+        {
+            JsonValueKind.String => element.GetString()!.Trim(),
+            JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => element.GetRawText(),
+            _ => "",
+        };
 
     private T Mismatch<T>(string expected, T standIn)
     {

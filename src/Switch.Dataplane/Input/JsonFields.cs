@@ -44,7 +44,10 @@ internal sealed class JsonFields
             if (_place.Length == 0 && key == "$schema")
                 continue;
             string hint = Spelling.Suggest(key, _known);
-            _errors.Add(PlaceOf(key), $"unknown key{(hint.Length > 0 ? hint : $"; the keys here are {string.Join(", ", _known)}")}");
+            _errors.Add(
+                PlaceOf(key),
+                $"unknown key{(hint.Length > 0 ? hint : $"; the keys here are {string.Join(", ", _known)}")}"
+            );
         }
     }
 

@@ -16,7 +16,13 @@ internal static class JsonInput
     };
 
     /// <summary>Reads the root object, then throws with every error that reading and validating found.</summary>
-    public static T Read<T>(ReadOnlyMemory<byte> content, string source, int version, Func<JsonFields, T> read, Action<T, ErrorList> validate)
+    public static T Read<T>(
+        ReadOnlyMemory<byte> content,
+        string source,
+        int version,
+        Func<JsonFields, T> read,
+        Action<T, ErrorList> validate
+    )
     {
         using JsonDocument document = Parse(content, source);
         if (document.RootElement.ValueKind != JsonValueKind.Object)
@@ -28,7 +34,11 @@ internal static class JsonInput
             JsonField field = fields.Required("version");
             int found = field.Int();
             if (found > version)
-                throw new InvalidInputException($"{source}: version: {found} is from a newer release; this one reads version {version}, so upgrade xsr");
+            {
+                throw new InvalidInputException(
+                    $"{source}: version: {found} is from a newer release; this one reads version {version}, so upgrade xsr"
+                );
+            }
             if (found < 1)
                 field.Error($"expected {version}");
             return read(fields);
@@ -51,27 +61,40 @@ internal static class JsonInput
         }
         catch (JsonException error)
         {
-            throw new InvalidInputException($"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {CauseOf(error)}");
+            throw new InvalidInputException(
+                $"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {CauseOf(error)}"
+            );
         }
     }
 
     // For a bad literal, the parser's own message quotes all the rest of the file, seeds included.
-    private static string CauseOf(JsonException error) => error.Message.Split(" LineNumber:")[0] switch
-    {
-        _ when error.Message.Contains("is an invalid JSON literal", StringComparison.Ordinal) => "expected true, false, null, or text in quotes",
-        var cause when cause.StartsWith("'x' is an invalid end of a number", StringComparison.OrdinalIgnoreCase) => "a number in hex needs quotes, as in \"0x88B5\"",
-        var cause when cause.StartsWith("'0xE2'", StringComparison.Ordinal) || cause.StartsWith("'''", StringComparison.Ordinal) => "keys and text need plain double quotes (\")",
-        var cause when cause.StartsWith("Expected depth to be zero", StringComparison.Ordinal) => "the file ends before every { and [ is closed",
-        var cause when cause.Contains("does not contain any JSON tokens", StringComparison.Ordinal) => "the file holds only comments",
-        var cause => cause,
-    };
+    private static string CauseOf(JsonException error) =>
+        error.Message.Split(" LineNumber:")[0] switch
+        {
+            _ when error.Message.Contains("is an invalid JSON literal", StringComparison.Ordinal) =>
+                "expected true, false, null, or text in quotes",
+            var cause when cause.StartsWith("'x' is an invalid end of a number", StringComparison.OrdinalIgnoreCase) =>
+                "a number in hex needs quotes, as in \"0x88B5\"",
+            var cause
+                when cause.StartsWith("'0xE2'", StringComparison.Ordinal)
+                    || cause.StartsWith("'''", StringComparison.Ordinal) =>
+                "keys and text need plain double quotes (\")",
+            var cause when cause.StartsWith("Expected depth to be zero", StringComparison.Ordinal) =>
+                "the file ends before every { and [ is closed",
+            var cause when cause.Contains("does not contain any JSON tokens", StringComparison.Ordinal) =>
+                "the file holds only comments",
+            var cause => cause,
+        };
 
     // The parser accepts half of a surrogate pair, and throws only when that string is read.
     private static void RejectLoneSurrogates(ReadOnlySpan<byte> text, string source)
     {
         if (text.IndexOf("\\u"u8) < 0)
             return;
-        var reader = new Utf8JsonReader(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            text,
+            new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+        );
         try
         {
             while (reader.Read())

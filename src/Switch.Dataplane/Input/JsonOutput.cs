@@ -11,7 +11,12 @@ internal static class JsonOutput
     public static byte[] Object(Action<Utf8JsonWriter> writeKeys, bool indented = true)
     {
         var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                buffer,
+                new JsonWriterOptions { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             json.WriteStartObject();
             writeKeys(json);
@@ -53,8 +58,12 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
-    public static void WriteObjects<T>(this Utf8JsonWriter json, string key, IEnumerable<T>? items, Action<T> writeKeys) =>
-        json.WriteList(key, items, item =>
+    public static void WriteObjects<T>(
+        this Utf8JsonWriter json,
+        string key,
+        IEnumerable<T>? items,
+        Action<T> writeKeys
+    ) => json.WriteList(key, items, item =>
         {
             json.WriteStartObject();
             writeKeys(item);

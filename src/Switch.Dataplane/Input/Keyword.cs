@@ -15,7 +15,9 @@ internal static class Keyword
         where T : struct, Enum
     {
         T[] values = Enum.GetValues<T>();
-        int index = Array.FindIndex(values, candidate => Of(candidate).Equals(text, StringComparison.OrdinalIgnoreCase));
+        int index = Array.FindIndex(values, candidate =>
+            Of(candidate).Equals(text, StringComparison.OrdinalIgnoreCase)
+        );
         value = index < 0 ? default : values[index];
         return index >= 0;
     }

@@ -11,10 +11,14 @@ internal static class Spelling
         if (word.Length > LongestWord)
             return "";
         (string? nearest, int distance) = candidates
-            .Select(candidate => ((string?)candidate, Distance: Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant())))
+            .Select(candidate =>
+                ((string?)candidate, Distance: Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant()))
+            )
             .DefaultIfEmpty()
             .MinBy(pair => pair.Distance);
-        return nearest is not null && distance <= Math.Max(2, word.Length / 3) ? $"; did you mean {ErrorList.Quote(nearest)}?" : "";
+        return nearest is not null && distance <= Math.Max(2, word.Length / 3)
+            ? $"; did you mean {ErrorList.Quote(nearest)}?"
+            : "";
     }
 
     private static int Distance(string a, string b)

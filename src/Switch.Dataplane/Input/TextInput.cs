@@ -41,6 +41,8 @@ internal static class TextInput
     {
         Utf8.ToUtf16(content, new char[content.Length], out int valid, out _, replaceInvalidSequences: false);
         int line = content[..valid].Count((byte)'\n') + 1;
-        return new InvalidInputException($"{source}: line {line}: byte 0x{content[valid]:X2} is not UTF-8; save the file as UTF-8");
+        return new InvalidInputException(
+            $"{source}: line {line}: byte 0x{content[valid]:X2} is not UTF-8; save the file as UTF-8"
+        );
     }
 }

@@ -42,7 +42,8 @@ internal sealed class FollowedLabels
     }
 
     /// <summary>The labels of the peers and ports that remain in other routes.</summary>
-    public FollowedLabels CopyFor(EdgeRoutes routes) => new() { _slots = _slots?.Select(entry => entry?.CopyFor(routes)).ToArray() };
+    public FollowedLabels CopyFor(EdgeRoutes routes) =>
+        new() { _slots = _slots?.Select(entry => entry?.CopyFor(routes)).ToArray() };
 
     /// <summary>A label of another epoch than the edge's own is not followed, since its banks may be about to go.</summary>
     public EdgePath? Find(int port, SitePort far, int epoch, long now)

@@ -14,7 +14,13 @@ internal delegate bool ProbeListener(in Probe answer);
 internal readonly record struct ProbeEnd(DropReason Drop, Frame? Answer = null);
 
 /// <summary>Where probes end: it answers requests, and hands answers to whoever waits for them.</summary>
-internal sealed class ProbeEndpoint(Forwarder forwarder, PortTable ports, FrameArena arena, AnswerLimit limit, ProbeListener listener)
+internal sealed class ProbeEndpoint(
+    Forwarder forwarder,
+    PortTable ports,
+    FrameArena arena,
+    AnswerLimit limit,
+    ProbeListener listener
+)
 {
     // An answer retraces its request, so it needs no count; this one stops it if that request began in mid-network.
     private const byte AnswerHops = byte.MaxValue;
@@ -88,7 +94,14 @@ internal sealed class ProbeEndpoint(Forwarder forwarder, PortTable ports, FrameA
     {
         int size = PaddedSize(request, parsed);
         ProbeType type = AnswerType(ports.Find(egress), size);
-        var answer = new Probe { Type = type, Ingress = ingress.Id, Egress = egress, Token = token, Name = _name };
+        var answer = new Probe
+        {
+            Type = type,
+            Ingress = ingress.Id,
+            Egress = egress,
+            Token = token,
+            Name = _name,
+        };
 
         // A request from an access port is this switch's own.
         if (ingress.IsAccess)

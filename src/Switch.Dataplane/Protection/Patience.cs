@@ -22,5 +22,6 @@ internal readonly record struct Patience(long Silence)
     /// <summary>The silence after which nothing is urgent: if no witness has answered by now, the peer is cut off.</summary>
     public long GiveUp => 8 * Silence;
 
-    public static Patience For(long slowestRoundTrip) => new(Math.Clamp(RoundTrips * slowestRoundTrip, Shortest, Longest));
+    public static Patience For(long slowestRoundTrip) =>
+        new(Math.Clamp(RoundTrips * slowestRoundTrip, Shortest, Longest));
 }

@@ -71,13 +71,15 @@ internal static class CardWorkInference
     {
         if (TryFindTcp(frame, outer, out IpPacket tcp))
         {
-            int headers = tcp.Transport + TcpHeader.LengthOf(frame[tcp.Transport..]) - JumboOption.LengthIn(frame, outer);
+            int headers =
+                tcp.Transport + TcpHeader.LengthOf(frame[tcp.Transport..]) - JumboOption.LengthIn(frame, outer);
             int segmentSize = Math.Clamp(LongestWithin(frame, mtu) - headers, 1, ushort.MaxValue);
             return Segments(frame, outer, tcp, segmentSize);
         }
 
         // Some cards take frames that are a little beyond their MTU. Those have a right checksum, or none.
-        bool isMergedUdp = outer.Protocol == IpPacket.Udp && HasChecksumField(frame, outer) && !IsWholeUdp(frame, outer);
+        bool isMergedUdp =
+            outer.Protocol == IpPacket.Udp && HasChecksumField(frame, outer) && !IsWholeUdp(frame, outer);
         bool isMerged = isMergedUdp || outer.Protocol == IpPacket.Sctp;
         return isMerged ? CardWork.Unlocated(CardWork.UdpChecksumOffset, segmentSize: 0) : default;
     }
@@ -144,7 +146,10 @@ internal static class CardWorkInference
 
     private static bool HasTunnelPort(ReadOnlySpan<byte> frame, IpPacket packet) =>
         packet.Protocol == IpPacket.Udp
-        && BinaryPrimitives.ReadUInt16BigEndian(frame[(packet.Transport + 2)..]) is VxlanPort or LinuxVxlanPort or GenevePort;
+        && BinaryPrimitives.ReadUInt16BigEndian(frame[(packet.Transport + 2)..])
+            is VxlanPort
+                or LinuxVxlanPort
+                or GenevePort;
 
     private static CardWork ChecksumOf(IpPacket packet) => new(packet.Transport, ChecksumOffsetOf(packet), 0);
 

@@ -57,7 +57,10 @@ internal static class Checksum
         Span<byte> header = frame[ip.Network..ip.Transport];
         if (ip.IsV6)
         {
-            BinaryPrimitives.WriteUInt16BigEndian(header[4..], (ushort)(frameLength - ip.Network - IpPacket.V6HeaderLength));
+            BinaryPrimitives.WriteUInt16BigEndian(
+                header[4..],
+                (ushort)(frameLength - ip.Network - IpPacket.V6HeaderLength)
+            );
             return;
         }
 

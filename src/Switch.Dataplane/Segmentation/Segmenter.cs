@@ -58,7 +58,8 @@ internal ref struct Segmenter
         };
 
         bool isTooMany = frame.Length - work.ChecksumStart > MostSegments * work.SegmentSize;
-        bool isTooLong = segmenter.NextLength > Frame.MaxLength || segmenter.NextLength - outer.Network > ushort.MaxValue;
+        bool isTooLong =
+            segmenter.NextLength > Frame.MaxLength || segmenter.NextLength - outer.Network > ushort.MaxValue;
         return !isTooMany && !isTooLong;
     }
 

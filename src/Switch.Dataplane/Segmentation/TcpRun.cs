@@ -44,7 +44,10 @@ internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
                 break;
         }
 
-        return run with { Count = count };
+        return run with
+        {
+            Count = count,
+        };
     }
 
     /// <summary>Writes the header that goes before the run's payloads, and returns what is left to do.</summary>
@@ -110,7 +113,8 @@ internal readonly record struct TcpRun(int Count, int HeaderLength, IpPacket Ip)
         int sequence = Ip.Transport + TcpHeader.SequenceOffset;
         int flags = Ip.Transport + TcpHeader.FlagsOffset;
         int checksum = Ip.Transport + CardWork.TcpChecksumOffset;
-        uint nextSequence = BinaryPrimitives.ReadUInt32BigEndian(previous[sequence..]) + (uint)(previous.Length - HeaderLength);
+        uint nextSequence =
+            BinaryPrimitives.ReadUInt32BigEndian(previous[sequence..]) + (uint)(previous.Length - HeaderLength);
         return Same(previous, next, Ip.Transport, sequence)
             && BinaryPrimitives.ReadUInt32BigEndian(next[sequence..]) == nextSequence
             && previous[flags] == TcpHeader.Acknowledge

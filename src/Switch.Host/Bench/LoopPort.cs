@@ -15,7 +15,12 @@ internal sealed class LoopPort : IChannel
     {
         int stride = (frames.Select(frame => frame.Length).DefaultIfEmpty().Max() + 63) & ~63;
         _memory = GC.AllocateArray<byte>(stride * frames.Count, pinned: true);
-        _frames = [.. frames.Select((frame, i) => new Frame(Marshal.UnsafeAddrOfPinnedArrayElement(_memory, i * stride), frame.Length))];
+        _frames =
+        [
+            .. frames.Select(
+                (frame, i) => new Frame(Marshal.UnsafeAddrOfPinnedArrayElement(_memory, i * stride), frame.Length)
+            ),
+        ];
         foreach ((Frame frame, byte[] bytes) in _frames.Zip(frames))
             bytes.CopyTo(frame.Bytes);
     }
@@ -29,9 +34,7 @@ internal sealed class LoopPort : IChannel
         return frames.Length;
     }
 
-    public void Release()
-    {
-    }
+    public void Release() { }
 
     public void Send(ReadOnlySpan<Frame> frames, PortCounters counters) => counters.CountSent(frames);
 }

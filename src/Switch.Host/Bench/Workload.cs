@@ -8,7 +8,14 @@ using Switch.Wire;
 namespace Switch.Host.Bench;
 
 /// <summary>Varied frames into port 0 of an in-memory switch, through the pipeline that the daemon runs.</summary>
-internal sealed record Workload(string Name, string Description, int Ports, LabelKind Kind, Carrier Carrier, int RouteLength)
+internal sealed record Workload(
+    string Name,
+    string Description,
+    int Ports,
+    LabelKind Kind,
+    Carrier Carrier,
+    int RouteLength
+)
 {
     private const int DistinctFrames = 4096;
 
@@ -24,16 +31,21 @@ internal sealed record Workload(string Name, string Description, int Ports, Labe
     /// <summary>Runs for about this long. Throws if any port was given another number of frames than the decision calls for.</summary>
     public (double Frames, double Copies) MeasureRates(TimeSpan duration)
     {
-        var snapshot = new Snapshot(new SwitchConfig
-        {
-            Name = "bench",
-            Epsilon = 4,
-            Ports = [.. Enumerable.Range(0, Ports).Select(id => new PortConfig(id, $"p{id}"))],
-            Banks = [new BankConfig(0) { Seed = "bench" }],
-            AllowUnguardedMulticast = true,
-        });
+        var snapshot = new Snapshot(
+            new SwitchConfig
+            {
+                Name = "bench",
+                Epsilon = 4,
+                Ports = [.. Enumerable.Range(0, Ports).Select(id => new PortConfig(id, $"p{id}"))],
+                Banks = [new BankConfig(0) { Seed = "bench" }],
+                AllowUnguardedMulticast = true,
+            }
+        );
         (List<byte[]> frames, long[] copiesByPort) = MakeFrames(snapshot.Forwarder);
-        var pipeline = new Pipeline(snapshot, id => new PortBinding(new LoopPort(id == 0 ? frames : []), new PortCounters()));
+        var pipeline = new Pipeline(snapshot, id => new PortBinding(
+            new LoopPort(id == 0 ? frames : []),
+            new PortCounters()
+        ));
         Port ingress = pipeline.Ports.All[0];
 
         // The first quarter warms the caches and, where there is one, the JIT.
@@ -47,13 +59,13 @@ internal sealed record Workload(string Name, string Description, int Ports, Labe
 
     private static double Run(Pipeline pipeline, Port ingress, TimeSpan duration)
     {
-        long start = Stopwatch.GetTimestamp(), frames = 0;
+        long start = Stopwatch.GetTimestamp(),
+            frames = 0;
         do
         {
             for (int i = 0; i < DistinctFrames / Batch.Size; i++)
                 frames += pipeline.Poll(ingress);
-        }
-        while (Stopwatch.GetElapsedTime(start) < duration);
+        } while (Stopwatch.GetElapsedTime(start) < duration);
         return frames / Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 
@@ -67,7 +79,14 @@ internal sealed record Workload(string Name, string Description, int Ports, Labe
         while (frames.Count < DistinctFrames)
         {
             random.NextBytes(route);
-            XsrHeader header = XsrHeader.Write(new byte[XsrHeader.MaxLength], Kind, 0, NextProtocol.None, hops: 0, route);
+            XsrHeader header = XsrHeader.Write(
+                new byte[XsrHeader.MaxLength],
+                Kind,
+                0,
+                NextProtocol.None,
+                hops: 0,
+                route
+            );
             Verdict verdict = forwarder.Decide(header, 0, ports);
             if (verdict.Drop != DropReason.None)
                 continue;

@@ -7,21 +7,35 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var files = new Argument<string[]>("FILE") { Description = "Switch or topology files.", Arity = ArgumentArity.OneOrMore };
+        var files = new Argument<string[]>("FILE")
+        {
+            Description = "Switch or topology files.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         Option<bool> json = Subcommands.JsonOption();
-        var command = new Command("check", Subcommands.Describe("Validate files, and list every error.", "check config/r17.json")) { files, json };
+        var command = new Command(
+            "check",
+            Subcommands.Describe("Validate files, and list every error.", "check config/r17.json")
+        )
+        {
+            files,
+            json,
+        };
         command.SetAction(parsed =>
         {
-            (string Path, IReadOnlyList<string> Errors)[] results = [.. parsed.GetRequiredValue(files).Select(path => (path, Check(path)))];
+            (string Path, IReadOnlyList<string> Errors)[] results =
+            [
+                .. parsed.GetRequiredValue(files).Select(path => (path, Check(path))),
+            ];
             foreach (string error in results.SelectMany(result => result.Errors))
                 terminal.Error.WriteLine(error);
             if (parsed.GetValue(json))
             {
                 terminal.WriteJson(writer => writer.WriteObjects("files", results, result =>
-                {
-                    writer.WriteString("file", result.Path);
-                    writer.WriteList("errors", result.Errors, writer.WriteStringValue);
-                }));
+                    {
+                        writer.WriteString("file", result.Path);
+                        writer.WriteList("errors", result.Errors, writer.WriteStringValue);
+                    }));
             }
             else
             {

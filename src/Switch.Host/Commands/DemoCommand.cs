@@ -14,7 +14,16 @@ internal static class DemoCommand
     public static Command Create(Terminal terminal)
     {
         var memory = new Option<bool>("--in-memory") { Description = "Use no namespaces and no daemons." };
-        var command = new Command("demo", Subcommands.Describe("Forward real frames across the paper's three switches, then ping across a small Clos.", "demo")) { memory };
+        var command = new Command(
+            "demo",
+            Subcommands.Describe(
+                "Forward real frames across the paper's three switches, then ping across a small Clos.",
+                "demo"
+            )
+        )
+        {
+            memory,
+        };
         command.SetAction(parsed =>
         {
             using var interruption = new CancellationTokenSource();
@@ -30,7 +39,8 @@ internal static class DemoCommand
             {
                 return Run(parsed.GetValue(memory), terminal, interruption.Token);
             }
-            catch (Exception error) when (error is OperationCanceledException or IOException && interruption.IsCancellationRequested)
+            catch (Exception error)
+                when (error is OperationCanceledException or IOException && interruption.IsCancellationRequested)
             {
                 terminal.Error.WriteLine("xsr: interrupted, and cleaned up");
                 return Interrupted;
@@ -45,7 +55,9 @@ internal static class DemoCommand
         string? obstacle = inMemory ? "as asked" : Obstacle();
         if (obstacle is null)
         {
-            terminal.Out.WriteLine("The paper's three switches run as daemons in network namespaces, joined by veth. Taps on the links show each hop.");
+            terminal.Out.WriteLine(
+                "The paper's three switches run as daemons in network namespaces, joined by veth. Taps on the links show each hop."
+            );
             using (var testbed = new Testbed(ChildProcess.Self))
                 new PaperDemo(network, new LivePaperNetwork(network, testbed).Send, terminal.Out).Run(cancellation);
             cancellation.ThrowIfCancellationRequested();
@@ -92,10 +104,15 @@ internal static class DemoCommand
     // A process with several threads cannot enter a user namespace, so a new one must.
     private static int RunInUserNamespace(CancellationToken cancellation)
     {
-        using Process child = Process.Start(new ProcessStartInfo(ChildProcess.Locate("unshare"), ["--map-root-user", "--net", .. ChildProcess.Self, "demo"])
-        {
-            Environment = { [InUserNamespace] = "1" },
-        })!;
+        using Process child = Process.Start(
+            new ProcessStartInfo(
+                ChildProcess.Locate("unshare"),
+                ["--map-root-user", "--net", .. ChildProcess.Self, "demo"]
+            )
+            {
+                Environment = { [InUserNamespace] = "1" },
+            }
+        )!;
         using (cancellation.Register(() => Posix.Send(Signal.Terminate, child.Id)))
             child.WaitForExit();
         return child.ExitCode;

@@ -16,10 +16,23 @@ internal static class InputFile
     {
         ReadOnlyMemory<byte> content = Read(path);
         if (Path.GetExtension(path).ToUpperInvariant() is ".GML" or ".GRAPHML")
-            throw new InvalidInputException($"{path}: this is a graph; 'xsr topology import' makes a topology file of it");
+        {
+            throw new InvalidInputException(
+                $"{path}: this is a graph; 'xsr topology import' makes a topology file of it"
+            );
+        }
         bool isTopology = TopologyFile.IsTopology(content, path) ?? wantTopology ?? false;
         if (isTopology != (wantTopology ?? isTopology))
-            throw new InvalidInputException($"{path}: " + (isTopology ? "this is a topology, not a switch file; 'xsr compile' makes switch files of it" : "this is a switch file, not a topology"));
+        {
+            throw new InvalidInputException(
+                $"{path}: "
+                    + (
+                        isTopology
+                            ? "this is a topology, not a switch file; 'xsr compile' makes switch files of it"
+                            : "this is a switch file, not a topology"
+                    )
+            );
+        }
         return isTopology ? TopologyFile.Parse(content, path) : SwitchFile.Parse(content, path);
     }
 
@@ -29,10 +42,14 @@ internal static class InputFile
         using Stream stream = Open(path);
         var content = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
-        for (int read; (read = stream.Read(buffer)) > 0;)
+        for (int read; (read = stream.Read(buffer)) > 0; )
         {
             if (content.Length + read > TextInput.MaxBytes)
-                throw new InvalidInputException($"{path}: the file is larger than the limit of {TextInput.MaxBytes >> 20} MiB");
+            {
+                throw new InvalidInputException(
+                    $"{path}: the file is larger than the limit of {TextInput.MaxBytes >> 20} MiB"
+                );
+            }
             content.Write(buffer, 0, read);
         }
 
@@ -43,14 +60,18 @@ internal static class InputFile
     {
         try
         {
-            return path == "-" ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            return path == "-"
+                ? Console.OpenStandardInput()
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             string cause = error switch
             {
                 FileNotFoundException or DirectoryNotFoundException or ArgumentException => "no such file",
-                UnauthorizedAccessException => Directory.Exists(path) ? "this is a directory, not a file" : "permission denied",
+                UnauthorizedAccessException => Directory.Exists(path)
+                    ? "this is a directory, not a file"
+                    : "permission denied",
                 _ => error.Message,
             };
             throw new InvalidInputException($"{path}: {cause}");

@@ -8,23 +8,23 @@ namespace Switch.Host.Commands;
 internal static class Subcommands
 {
     public static Command[] Create(Terminal terminal) =>
-    [
-        DemoCommand.Create(terminal),
-        RunCommand.Create(),
-        StatusCommand.Create(terminal),
-        ReloadCommand.Create(terminal),
-        ProbeCommands.CreatePing(terminal),
-        ProbeCommands.CreateTrace(terminal),
-        BenchCommand.Create(terminal),
-        ReplayCommand.Create(terminal),
-        ExplainCommand.Create(terminal),
-        CheckCommand.Create(terminal),
-        TopologyCommand.Create(terminal),
-        CompileCommand.Create(terminal),
-        LabelCommand.Create(terminal),
-        DrawCommand.Create(terminal),
-        PaperCommand.Create(terminal),
-    ];
+        [
+            DemoCommand.Create(terminal),
+            RunCommand.Create(),
+            StatusCommand.Create(terminal),
+            ReloadCommand.Create(terminal),
+            ProbeCommands.CreatePing(terminal),
+            ProbeCommands.CreateTrace(terminal),
+            BenchCommand.Create(terminal),
+            ReplayCommand.Create(terminal),
+            ExplainCommand.Create(terminal),
+            CheckCommand.Create(terminal),
+            TopologyCommand.Create(terminal),
+            CompileCommand.Create(terminal),
+            LabelCommand.Create(terminal),
+            DrawCommand.Create(terminal),
+            PaperCommand.Create(terminal),
+        ];
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };
 

@@ -8,7 +8,8 @@ namespace Switch.Host.Commands;
 /// <summary>Where a command writes: results to <see cref="Out"/>, messages to <see cref="Error"/>.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error)
 {
-    public static Terminal Standard => new(Open(() => Console.Out, Console.SetOut), Open(() => Console.Error, Console.SetError));
+    public static Terminal Standard =>
+        new(Open(() => Console.Out, Console.SetOut), Open(() => Console.Error, Console.SetError));
 
     /// <summary>For tables. Text from a file goes in as <see cref="Text"/>, never as markup.</summary>
     public IAnsiConsole Results => Wrap(Out);
@@ -16,7 +17,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>For progress.</summary>
     public IAnsiConsole Messages => Wrap(Error);
 
-    public void WriteJson(Action<Utf8JsonWriter> writeKeys) => Out.Write(Encoding.UTF8.GetString(JsonOutput.Object(writeKeys, indented: false)));
+    public void WriteJson(Action<Utf8JsonWriter> writeKeys) =>
+        Out.Write(Encoding.UTF8.GetString(JsonOutput.Object(writeKeys, indented: false)));
 
     // A daemon may be started with a stream closed. The console logger must then get the stand-in too.
     private static TextWriter Open(Func<TextWriter> open, Action<TextWriter> replace)
@@ -39,14 +41,16 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
             return AnsiConsole.Create(new AnsiConsoleSettings { Out = output });
 
         // In a pipe or a file, a row stays on one line.
-        IAnsiConsole plain = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = output,
-            Ansi = AnsiSupport.No,
-            ColorSystem = ColorSystemSupport.NoColors,
-            Interactive = InteractionSupport.No,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
+        IAnsiConsole plain = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = output,
+                Ansi = AnsiSupport.No,
+                ColorSystem = ColorSystemSupport.NoColors,
+                Interactive = InteractionSupport.No,
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
         plain.Profile.Width = 4096;
         return plain;
     }

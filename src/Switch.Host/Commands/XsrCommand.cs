@@ -15,26 +15,40 @@ internal static partial class XsrCommand
             root.Subcommands.Add(command);
 
         // Without this, a file whose name starts with '@' would be read as a list of arguments.
-        ParseResult parsed = root.Parse(args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Errors.Count > 0)
         {
             // Where there are several, the first says only that no command was recognised.
-            foreach (ParseError error in parsed.Errors.Skip(parsed.CommandResult.Command.Subcommands.Count > 0 && parsed.Errors.Count > 1 ? 1 : 0))
+            foreach (
+                ParseError error in parsed.Errors.Skip(
+                    parsed.CommandResult.Command.Subcommands.Count > 0 && parsed.Errors.Count > 1 ? 1 : 0
+                )
+            )
+            {
                 terminal.Error.WriteLine($"xsr: {TypeName().Replace(error.Message, match => Plainly(match.Value))}");
-            string[] commands = [.. parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value)];
+            }
+            string[] commands =
+            [
+                .. parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value),
+            ];
             terminal.Error.WriteLine($"See '{string.Join(' ', ["xsr", .. commands])} --help'.");
             return ExitCode.BadInput;
         }
 
         try
         {
-            return await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                Output = terminal.Out,
-                Error = terminal.Error,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = null,
-            });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (InvalidInputException error)
         {
@@ -51,5 +65,9 @@ internal static partial class XsrCommand
     [GeneratedRegex("expected type 'System[^']*'")]
     private static partial Regex TypeName();
 
-    private static string Plainly(string type) => type.Contains("UInt") ? "a whole number of 0 or more" : type.Contains("Int") ? "a whole number" : type.Contains("Double") ? "a number" : "that option's value";
+    private static string Plainly(string type) =>
+        type.Contains("UInt") ? "a whole number of 0 or more"
+        : type.Contains("Int") ? "a whole number"
+        : type.Contains("Double") ? "a number"
+        : "that option's value";
 }

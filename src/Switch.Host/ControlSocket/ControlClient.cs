@@ -18,11 +18,18 @@ internal static class ControlClient
         {
             return SocketPaths.Existing().Where(path => !IsStale(path)).ToArray() is [_, ..] running
                 ? running
-                : throw new IOException($"no switch is running, or none has its control socket in {string.Join(" or ", SocketPaths.Directories)}");
+                : throw new IOException(
+                    $"no switch is running, or none has its control socket in {string.Join(" or ", SocketPaths.Directories)}"
+                );
         }
 
-        return [SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket)
-            ?? throw new IOException($"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path)))}")];
+        return
+        [
+            SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket)
+                ?? throw new IOException(
+                    $"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path)))}"
+                ),
+        ];
     }
 
     /// <summary>Asks each switch in turn. One that fails or refuses adds its errors, and does not keep the others from being asked.</summary>
@@ -64,28 +71,38 @@ internal static class ControlClient
         try
         {
             using var stream = new NetworkStream(Connect(path), ownsSocket: true);
-            stream.ReadTimeout = request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
+            stream.ReadTimeout =
+                request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
             stream.Write(request.Serialize());
             using JsonDocument document = JsonDocument.Parse(stream);
             return document.RootElement.TryGetProperty("errors", out JsonElement errors)
                 ? throw new InvalidInputException([.. errors.EnumerateArray().Select(error => error.GetString()!)])
                 : document.RootElement.Clone();
         }
-        catch (Exception error) when (error is SocketException or IOException or JsonException or ArgumentOutOfRangeException)
+        catch (Exception error)
+            when (error is SocketException or IOException or JsonException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"{path}: " + error switch
-            {
-                SocketException { SocketErrorCode: SocketError.AccessDenied } => "permission denied; only the switch's owner and root may ask",
-                SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "the switch is no longer running",
-                JsonException or IOException => "the switch gave no answer",
-                _ => error.Message,
-            });
+            throw new IOException(
+                $"{path}: "
+                    + error switch
+                    {
+                        SocketException { SocketErrorCode: SocketError.AccessDenied } =>
+                            "permission denied; only the switch's owner and root may ask",
+                        SocketException { SocketErrorCode: SocketError.ConnectionRefused } =>
+                            "the switch is no longer running",
+                        JsonException or IOException => "the switch gave no answer",
+                        _ => error.Message,
+                    }
+            );
         }
     }
 
     private static Socket Connect(string path)
     {
-        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { SendTimeout = PatienceMs };
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified)
+        {
+            SendTimeout = PatienceMs,
+        };
         try
         {
             socket.Connect(new UnixDomainSocketEndPoint(path));

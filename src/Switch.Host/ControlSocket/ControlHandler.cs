@@ -12,7 +12,11 @@ internal static class ControlHandler
 {
     /// <exception cref="InvalidInputException">The request, or the file to reload, is refused.</exception>
     public static async Task<byte[]> AnswerAsync(
-        ControlRequest request, SwitchService service, CancellationToken stopping) => request.Command switch
+        ControlRequest request,
+        SwitchService service,
+        CancellationToken stopping
+    ) =>
+        request.Command switch
         {
             ControlCommand.Status => StatusReport.Of(service),
             ControlCommand.Reload => Reload(service),

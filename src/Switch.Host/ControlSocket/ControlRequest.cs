@@ -52,33 +52,36 @@ internal sealed record ControlRequest(ControlCommand Command)
         return request;
     }
 
-    public byte[] Serialize() => JsonOutput.Object(
-        json =>
-        {
-            json.WriteKeyword<ControlCommand>("command", Command);
-            json.WriteOptional("to", To);
-            json.WriteOptional("label", Label is null ? null : Convert.ToHexStringLower(Label));
-            json.WriteOptional("from", From);
-            json.WriteOptional("path", Path);
-            json.WriteOptional("hops", Hops);
-            json.WriteOptional("timeoutMs", TimeoutMs);
-            if (Size == ProbeSize.Max)
-                json.WriteString("size", ProbeSize.MaxKeyword);
-            else
-                json.WriteOptional("size", Size?.Bytes);
-        },
-        indented: false);
+    public byte[] Serialize() =>
+        JsonOutput.Object(
+            json =>
+            {
+                json.WriteKeyword<ControlCommand>("command", Command);
+                json.WriteOptional("to", To);
+                json.WriteOptional("label", Label is null ? null : Convert.ToHexStringLower(Label));
+                json.WriteOptional("from", From);
+                json.WriteOptional("path", Path);
+                json.WriteOptional("hops", Hops);
+                json.WriteOptional("timeoutMs", TimeoutMs);
+                if (Size == ProbeSize.Max)
+                    json.WriteString("size", ProbeSize.MaxKeyword);
+                else
+                    json.WriteOptional("size", Size?.Bytes);
+            },
+            indented: false
+        );
 
-    private static ControlRequest Read(JsonFields keys) => new(keys.Required("command").Enum<ControlCommand>())
-    {
-        To = keys.Optional("to")?.Name(),
-        Label = keys.Optional("label")?.Bytes(),
-        From = keys.Optional("from")?.Name(),
-        Path = keys.Optional("path")?.Int(),
-        Hops = keys.Optional("hops")?.Int(),
-        TimeoutMs = keys.Optional("timeoutMs")?.Int(),
-        Size = keys.Optional("size") is { } size ? ReadSize(size) : null,
-    };
+    private static ControlRequest Read(JsonFields keys) =>
+        new(keys.Required("command").Enum<ControlCommand>())
+        {
+            To = keys.Optional("to")?.Name(),
+            Label = keys.Optional("label")?.Bytes(),
+            From = keys.Optional("from")?.Name(),
+            Path = keys.Optional("path")?.Int(),
+            Hops = keys.Optional("hops")?.Int(),
+            TimeoutMs = keys.Optional("timeoutMs")?.Int(),
+            Size = keys.Optional("size") is { } size ? ReadSize(size) : null,
+        };
 
     private static ProbeSize? ReadSize(JsonField field)
     {

@@ -38,12 +38,16 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Reque
     {
         try
         {
-            byte[] line = request ?? throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
+            byte[] line = request
+                ?? throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
             return await ControlHandler.AnswerAsync(ControlRequest.Parse(line), service, stopping);
         }
         catch (InvalidInputException error)
         {
-            return JsonOutput.Object(json => json.WriteList("errors", error.Errors, json.WriteStringValue), indented: false);
+            return JsonOutput.Object(
+                json => json.WriteList("errors", error.Errors, json.WriteStringValue),
+                indented: false
+            );
         }
     }
 
@@ -65,13 +69,19 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Reque
         catch (Exception error) when (error is SocketException or ArgumentException)
         {
             socket.Dispose();
-            throw new IOException($"cannot listen on {path}: " + error switch
-            {
-                ArgumentException => "a socket's path has 1 to 107 bytes",
-                SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse } => Posix.IsSocket(path) ? "another switch is using it" : "a file is in the way",
-                SocketException { SocketErrorCode: SocketError.AddressNotAvailable } => "its directory does not exist",
-                _ => error.Message,
-            });
+            throw new IOException(
+                $"cannot listen on {path}: "
+                    + error switch
+                    {
+                        ArgumentException => "a socket's path has 1 to 107 bytes",
+                        SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse } => Posix.IsSocket(path)
+                            ? "another switch is using it"
+                            : "a file is in the way",
+                        SocketException { SocketErrorCode: SocketError.AddressNotAvailable } =>
+                            "its directory does not exist",
+                        _ => error.Message,
+                    }
+            );
         }
     }
 }

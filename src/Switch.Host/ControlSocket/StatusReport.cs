@@ -16,26 +16,31 @@ internal static class StatusReport
 {
     private const int MostHostsListed = 10_000;
 
-    public static byte[] Of(SwitchService service) => service.Switch.Inspect((snapshot, slots) => JsonOutput.Object(
-        json =>
-        {
-            json.WriteString("name", snapshot.Config.Name);
-            json.WriteNumber("pid", Environment.ProcessId);
-            json.WriteNumber("uptimeSeconds", (Clock.Now - service.StartedAt) / 1000);
-            json.WriteString("kernel", FilterKernel.Name);
-            json.WriteNumber("workers", snapshot.Config.Workers ?? 1);
-            json.WriteNumber("workerAllocatedBytes", service.Switch.WorkerAllocations());
-            json.WriteNumber("reloads", service.Reloads);
-            json.WriteList("epochs", snapshot.Config.Banks, bank => json.WriteNumberValue(bank.Epoch));
-            WriteCounters(json, PortCounters.Sum(slots.Select(slot => slot.Total)));
-            json.WriteObjects("ports", slots, slot => WritePort(json, slot));
-            if (snapshot.Edge is not { } edge)
-                return;
-            json.WriteStartObject("edge");
-            WriteEdge(json, edge, snapshot.Config);
-            json.WriteEndObject();
-        },
-        indented: false));
+    public static byte[] Of(SwitchService service) =>
+        service.Switch.Inspect(
+            (snapshot, slots) =>
+                JsonOutput.Object(
+                    json =>
+                    {
+                        json.WriteString("name", snapshot.Config.Name);
+                        json.WriteNumber("pid", Environment.ProcessId);
+                        json.WriteNumber("uptimeSeconds", (Clock.Now - service.StartedAt) / 1000);
+                        json.WriteString("kernel", FilterKernel.Name);
+                        json.WriteNumber("workers", snapshot.Config.Workers ?? 1);
+                        json.WriteNumber("workerAllocatedBytes", service.Switch.WorkerAllocations());
+                        json.WriteNumber("reloads", service.Reloads);
+                        json.WriteList("epochs", snapshot.Config.Banks, bank => json.WriteNumberValue(bank.Epoch));
+                        WriteCounters(json, PortCounters.Sum(slots.Select(slot => slot.Total)));
+                        json.WriteObjects("ports", slots, slot => WritePort(json, slot));
+                        if (snapshot.Edge is not { } edge)
+                            return;
+                        json.WriteStartObject("edge");
+                        WriteEdge(json, edge, snapshot.Config);
+                        json.WriteEndObject();
+                    },
+                    indented: false
+                )
+        );
 
     private static void WritePort(Utf8JsonWriter json, PortSlot slot)
     {
@@ -43,13 +48,16 @@ internal static class StatusReport
         json.WriteString("interface", slot.Config.Interface);
         json.WriteKeyword<PortRole>("role", slot.Config.Role);
         json.WriteOptional("peer", slot.Config.Peer);
-        json.WriteString("state", slot switch
-        {
-            { Link: null } => "missing",
-            { Link.IsUp: false } => "down",
-            { Port: null } => "failed",
-            _ => "up",
-        });
+        json.WriteString(
+            "state",
+            slot switch
+            {
+                { Link: null } => "missing",
+                { Link.IsUp: false } => "down",
+                { Port: null } => "failed",
+                _ => "up",
+            }
+        );
         json.WriteOptional("mtu", slot.Link?.Mtu);
         json.WriteKeyword("backend", slot.Port?.Backend);
         json.WriteOptional("mode", slot.Port?.Mode);
@@ -119,7 +127,10 @@ internal static class StatusReport
     private static void WritePlace(Utf8JsonWriter json, SitePort place, EdgeState edge, SwitchConfig config)
     {
         json.WriteNumber("site", place.Site);
-        json.WriteOptional("switch", place.Site == edge.Routes.Site ? config.Name : edge.Routes.PeerAt(place.Site)?.Config.Name);
+        json.WriteOptional(
+            "switch",
+            place.Site == edge.Routes.Site ? config.Name : edge.Routes.PeerAt(place.Site)?.Config.Name
+        );
         json.WriteNumber("port", place.Port);
     }
 

@@ -14,14 +14,20 @@ internal static class MetricsReport
     public static CollectorRegistry Collect(Snapshot snapshot, IReadOnlyList<PortSlot> slots, int reloads)
     {
         CollectorRegistry registry = Metrics.NewCustomRegistry();
-        IMetricFactory metrics = Metrics.WithCustomRegistry(registry).WithLabels(new Dictionary<string, string> { ["switch"] = snapshot.Config.Name });
+        IMetricFactory metrics = Metrics
+            .WithCustomRegistry(registry)
+            .WithLabels(new Dictionary<string, string> { ["switch"] = snapshot.Config.Name });
         foreach (PortSlot slot in slots)
         {
-            IMetricFactory port = metrics.WithLabels(new Dictionary<string, string> { ["port"] = $"{slot.Config.Id}", ["interface"] = slot.Config.Interface });
+            IMetricFactory port = metrics.WithLabels(
+                new Dictionary<string, string> { ["port"] = $"{slot.Config.Id}", ["interface"] = slot.Config.Interface }
+            );
             PortCounters total = slot.Total;
-            port.CreateGauge("xsr_port_up", "1 if the port is open and its link is up.").Set(slot is { Port: not null, Link.IsUp: true } ? 1 : 0);
+            port.CreateGauge("xsr_port_up", "1 if the port is open and its link is up.")
+                .Set(slot is { Port: not null, Link.IsUp: true } ? 1 : 0);
             port.CreateCounter("xsr_received_frames_total", "Frames that arrived.").IncTo(total.Received);
-            port.CreateCounter("xsr_received_bytes_total", "Bytes of the frames that were read.").IncTo(total.ReceivedBytes);
+            port.CreateCounter("xsr_received_bytes_total", "Bytes of the frames that were read.")
+                .IncTo(total.ReceivedBytes);
             port.CreateCounter("xsr_sent_frames_total", "Frames sent.").IncTo(total.Sent);
             port.CreateCounter("xsr_sent_bytes_total", "Bytes sent.").IncTo(total.SentBytes);
             port.CreateCounter("xsr_probes_total", "Probes that ended at this switch.").IncTo(total.Probes);
@@ -33,9 +39,15 @@ internal static class MetricsReport
         metrics.CreateCounter("xsr_reloads_total", "Reloads that were accepted.").IncTo(reloads);
         if (snapshot.Edge is { } edge)
         {
-            metrics.CreateGauge("xsr_hosts", "Addresses that the edge has learnt.").Set(edge.Hosts.Entries(Clock.Now).Count());
-            metrics.CreateGauge("xsr_dead_paths", "Paths to peers that flows have left.").Set(edge.Routes.Peers.Sum(peer => peer.Paths.Count(path => path.Health.IsDead)));
-            metrics.CreateCounter("xsr_failovers_total", "Times that a path was declared dead.").IncTo(edge.Monitor.Failovers);
+            metrics
+                .CreateGauge("xsr_hosts", "Addresses that the edge has learnt.")
+                .Set(edge.Hosts.Entries(Clock.Now).Count());
+            metrics
+                .CreateGauge("xsr_dead_paths", "Paths to peers that flows have left.")
+                .Set(edge.Routes.Peers.Sum(peer => peer.Paths.Count(path => path.Health.IsDead)));
+            metrics
+                .CreateCounter("xsr_failovers_total", "Times that a path was declared dead.")
+                .IncTo(edge.Monitor.Failovers);
         }
 
         return registry;

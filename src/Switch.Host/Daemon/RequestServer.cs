@@ -90,7 +90,10 @@ internal abstract class RequestServer : BackgroundService, IHostedLifecycleServi
         while (true)
         {
             ReadResult read = await reader.ReadAsync(reading.Token);
-            bool ended = new SequenceReader<byte>(read.Buffer).TryReadTo(out ReadOnlySequence<byte> request, Terminator);
+            bool ended = new SequenceReader<byte>(read.Buffer).TryReadTo(
+                out ReadOnlySequence<byte> request,
+                Terminator
+            );
             request = ended ? request : read.Buffer;
             if (request.Length > MaxRequestBytes)
                 return null;

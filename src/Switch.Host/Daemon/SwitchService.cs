@@ -64,7 +64,10 @@ internal sealed class SwitchService(DaemonOptions options, ILogger log) : IHoste
     {
         Switch.Dispose();
         PortCounters total = Switch.Inspect((_, slots) => PortCounters.Sum(slots.Select(slot => slot.Total)));
-        string drops = string.Join(", ", total.Drops.Select(drop => $"{Keyword.Of(drop.Reason)} {drop.Count}").DefaultIfEmpty("none"));
+        string drops = string.Join(
+            ", ",
+            total.Drops.Select(drop => $"{Keyword.Of(drop.Reason)} {drop.Count}").DefaultIfEmpty("none")
+        );
         log.Stopped(total.Received, total.Sent, drops);
         return Task.CompletedTask;
     }

@@ -17,7 +17,12 @@ internal sealed class ChildProcess : IDisposable
 
     public ChildProcess(IReadOnlyList<string> command, IReadOnlyDictionary<string, string>? environment = null)
     {
-        var start = new ProcessStartInfo(Locate(command[0]), command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Locate(command[0]), command.Skip(1))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
             start.Environment[name] = value;
         try
@@ -34,9 +39,10 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>The command that starts this very program.</summary>
-    public static string[] Self => Path.GetFileName(Environment.ProcessPath) == "dotnet"
-        ? [Environment.ProcessPath!, Path.Combine(AppContext.BaseDirectory, "xsr.dll")]
-        : [Environment.ProcessPath!];
+    public static string[] Self =>
+        Path.GetFileName(Environment.ProcessPath) == "dotnet"
+            ? [Environment.ProcessPath!, Path.Combine(AppContext.BaseDirectory, "xsr.dll")]
+            : [Environment.ProcessPath!];
 
     public int Id => _process.Id;
 
@@ -53,17 +59,23 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>A program's path. An ordinary user's PATH lacks the sbin directories.</summary>
-    public static string Locate(string program) => $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin:/sbin"
-        .Split(':', StringSplitOptions.RemoveEmptyEntries)
-        .Select(directory => Path.Combine(directory, program))
-        .FirstOrDefault(File.Exists) ?? program;
+    public static string Locate(string program) =>
+        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin:/sbin"
+            .Split(':', StringSplitOptions.RemoveEmptyEntries)
+            .Select(directory => Path.Combine(directory, program))
+            .FirstOrDefault(File.Exists)
+        ?? program;
 
     /// <summary>Waits until the output holds <paramref name="text"/> this many times.</summary>
     public void WaitFor(string text, int times = 1)
     {
         lock (_output)
         {
-            for (long start = Stopwatch.GetTimestamp(); _output.ToString().AsSpan().Count(text) < times; Monitor.Wait(_output, 1000))
+            for (
+                long start = Stopwatch.GetTimestamp();
+                _output.ToString().AsSpan().Count(text) < times;
+                Monitor.Wait(_output, 1000)
+            )
             {
                 if (_openStreams == 0 || Stopwatch.GetElapsedTime(start) > Patience)
                     throw new IOException($"{_process.StartInfo.FileName} never said \"{text}\":\n{_output}");
@@ -80,9 +92,12 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>Waits for a successful end, and returns the output.</summary>
-    public string Finish(TimeSpan? patience = null) => WaitForExit(patience) == 0
-        ? Output
-        : throw new IOException($"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} failed:\n{Output}");
+    public string Finish(TimeSpan? patience = null) =>
+        WaitForExit(patience) == 0
+            ? Output
+            : throw new IOException(
+                $"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} failed:\n{Output}"
+            );
 
     public void Send(Signal signal)
     {
@@ -104,7 +119,7 @@ internal sealed class ChildProcess : IDisposable
         var reader = new Thread(() =>
         {
             using StreamReader owned = stream;
-            for (bool open = true; open;)
+            for (bool open = true; open; )
             {
                 string? line = owned.ReadLine();
                 lock (_output)
@@ -118,7 +133,9 @@ internal sealed class ChildProcess : IDisposable
                 }
             }
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         reader.Start();
         return reader;
     }

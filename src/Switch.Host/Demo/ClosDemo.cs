@@ -14,7 +14,9 @@ internal static class ClosDemo
         Compilation compilation = controller.Compile();
         SwitchGraph graph = controller.Network.Graph;
         (Attachment from, Attachment to) = (graph.Hosts[0], graph.Hosts[^1]);
-        output.WriteLine("\n4. Ordinary hosts on a Clos of two spines and two leaves. The leaves wrap and unwrap; the hosts know nothing of XSR.");
+        output.WriteLine(
+            "\n4. Ordinary hosts on a Clos of two spines and two leaves. The leaves wrap and unwrap; the hosts know nothing of XSR."
+        );
         testbed.Wire(graph, compilation.CoreMtu);
         cancellation.ThrowIfCancellationRequested();
         testbed.StartSwitches(compilation.Switches.Select(compiled => compiled.Config));

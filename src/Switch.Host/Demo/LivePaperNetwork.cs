@@ -15,9 +15,18 @@ internal sealed class LivePaperNetwork
     public LivePaperNetwork(PaperNetwork network, Testbed testbed)
     {
         _network = network;
-        foreach ((LinkEnd near, LinkEnd far) in network.Opposite.Where(link => string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0))
+        foreach (
+            (LinkEnd near, LinkEnd far) in network.Opposite.Where(link =>
+                string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0
+            )
+        )
+        {
             Node.Connect(testbed[near.Node], network.InterfaceOf(near), testbed[far.Node], network.InterfaceOf(far));
-        _taps = network.Opposite.Keys.ToDictionary(end => end, end => testbed[end.Node].Listen(network.InterfaceOf(end)));
+        }
+        _taps = network.Opposite.Keys.ToDictionary(
+            end => end,
+            end => testbed[end.Node].Listen(network.InterfaceOf(end))
+        );
 
         // A tap would see nothing that XDP takes.
         testbed.StartSwitches(network.Switches, "--backend", "packet");
@@ -29,12 +38,21 @@ internal sealed class LivePaperNetwork
         int expected = _network.Simulate(host, frame).Count;
         List<Sighting> seen = [];
         _taps[new LinkEnd(host, 0)].Send(frame);
-        for (long start = Stopwatch.GetTimestamp(); seen.Count < expected && Tap.WaitAny(_taps.Values, Patience - Stopwatch.GetElapsedTime(start));)
+        for (
+            long start = Stopwatch.GetTimestamp();
+            seen.Count < expected && Tap.WaitAny(_taps.Values, Patience - Stopwatch.GetElapsedTime(start));
+
+        )
         {
             foreach ((LinkEnd end, Tap tap) in _taps)
             {
-                if (tap.TryReceive() is { } arrived && arrived.AsSpan().StartsWith(frame.AsSpan(0, Ethernet.HeaderLength)))
+                if (
+                    tap.TryReceive() is { } arrived
+                    && arrived.AsSpan().StartsWith(frame.AsSpan(0, Ethernet.HeaderLength))
+                )
+                {
                     seen.Add(new Sighting(end, arrived));
+                }
             }
         }
 

@@ -20,7 +20,23 @@ internal sealed class Node : IDisposable
     public static void Connect(Node a, string aInterface, Node b, string bInterface, int mtu = 1500, int queues = 1)
     {
         string[] settings = ["mtu", $"{mtu}", "numrxqueues", $"{queues}", "numtxqueues", $"{queues}"];
-        a.Run(["ip", "link", "add", "name", aInterface, "up", .. settings, "type", "veth", "peer", "name", bInterface, "netns", b._namespace.Path, .. settings]);
+        a.Run([
+            "ip",
+            "link",
+            "add",
+            "name",
+            aInterface,
+            "up",
+            .. settings,
+            "type",
+            "veth",
+            "peer",
+            "name",
+            bInterface,
+            "netns",
+            b._namespace.Path,
+            .. settings,
+        ]);
         b.Run("ip", "link", "set", "dev", bInterface, "up");
     }
 
@@ -52,16 +68,17 @@ internal sealed class Node : IDisposable
     }
 
     // A kernel may have no IPv6, and a container may not let it be set. Then the interfaces are merely less quiet.
-    private void Set(string setting, string value) => Enter(() =>
-    {
-        try
+    private void Set(string setting, string value) =>
+        Enter(() =>
         {
-            File.WriteAllText($"/proc/sys/net/{setting}", value);
-            return true;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return false;
-        }
-    });
+            try
+            {
+                File.WriteAllText($"/proc/sys/net/{setting}", value);
+                return true;
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                return false;
+            }
+        });
 }

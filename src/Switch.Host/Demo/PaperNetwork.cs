@@ -16,18 +16,24 @@ internal sealed class PaperNetwork
 
     public PaperNetwork()
     {
-        Switches = [.. Files.Select(name =>
-        {
-            using var content = new MemoryStream();
-            typeof(PaperNetwork).Assembly.GetManifestResourceStream(name)!.CopyTo(content);
-            return SwitchFile.Parse(content.ToArray(), name);
-        })];
+        Switches =
+        [
+            .. Files.Select(name =>
+            {
+                using var content = new MemoryStream();
+                typeof(PaperNetwork).Assembly.GetManifestResourceStream(name)!.CopyTo(content);
+                return SwitchFile.Parse(content.ToArray(), name);
+            }),
+        ];
         foreach (SwitchConfig config in Switches)
         {
             foreach (PortConfig port in config.Ports)
             {
                 var near = new LinkEnd(config.Name, port.Id);
-                var far = new LinkEnd(port.Peer!, Switch(port.Peer!)?.Ports.Single(back => back.Peer == config.Name).Id ?? 0);
+                var far = new LinkEnd(
+                    port.Peer!,
+                    Switch(port.Peer!)?.Ports.Single(back => back.Peer == config.Name).Id ?? 0
+                );
                 (Opposite[near], Opposite[far]) = (far, near);
             }
         }
@@ -40,7 +46,8 @@ internal sealed class PaperNetwork
     /// <summary>Null for a host.</summary>
     public SwitchConfig? Switch(string name) => Switches.FirstOrDefault(config => config.Name == name);
 
-    public string InterfaceOf(LinkEnd end) => Switch(end.Node)?.Ports.Single(port => port.Id == end.Port).Interface ?? "eth0";
+    public string InterfaceOf(LinkEnd end) =>
+        Switch(end.Node)?.Ports.Single(port => port.Id == end.Port).Interface ?? "eth0";
 
     /// <summary>Sends a frame from a host through switches in memory.</summary>
     public List<Sighting> Simulate(string host, byte[] frame)
@@ -49,7 +56,11 @@ internal sealed class PaperNetwork
         for (int i = 0; i < seen.Count; i++)
         {
             if (Switch(seen[i].At.Node) is { } config)
-                new MemorySwitch(config, (port, copy) => seen.Add(new(Opposite[new LinkEnd(config.Name, port)], copy.ToArray()))).Receive(seen[i].At.Port, seen[i].Frame);
+            {
+                new MemorySwitch(config, (port, copy) =>
+                    seen.Add(new(Opposite[new LinkEnd(config.Name, port)], copy.ToArray()))
+                ).Receive(seen[i].At.Port, seen[i].Frame);
+            }
         }
 
         return seen;

@@ -16,7 +16,8 @@ internal sealed class Testbed(string[] program) : IDisposable
     /// <summary>The IPv4 address that <see cref="Wire"/> gives the host with this position.</summary>
     public static string AddressOf(int host) => $"10.0.{(host + 1) >> 8}.{(host + 1) & 255}";
 
-    public Node Add(string name, bool ipv6) => _nodes.TryGetValue(name, out Node? node) ? node : _nodes[name] = new Node(ipv6);
+    public Node Add(string name, bool ipv6) =>
+        _nodes.TryGetValue(name, out Node? node) ? node : _nodes[name] = new Node(ipv6);
 
     public string FileOf(string name) => Path.Combine(_directory.FullName, $"{name}.json");
 
@@ -30,9 +31,19 @@ internal sealed class Testbed(string[] program) : IDisposable
             foreach (GraphPort port in graph.Ports[index])
             {
                 if (port.Host is { } host)
+                {
                     Node.Connect(this[name], port.Interface, this[host.Host], host.Interface);
+                }
                 else if (port.Far > index)
-                    Node.Connect(this[name], port.Interface, this[graph.Switches[port.Far]], graph.Ports[port.Far][port.FarPort].Interface, coreMtu);
+                {
+                    Node.Connect(
+                        this[name],
+                        port.Interface,
+                        this[graph.Switches[port.Far]],
+                        graph.Ports[port.Far][port.FarPort].Interface,
+                        coreMtu
+                    );
+                }
             }
         }
 
@@ -46,7 +57,8 @@ internal sealed class Testbed(string[] program) : IDisposable
     public ChildProcess Launch(SwitchConfig config, params string[] flags)
     {
         Write(config);
-        return this[config.Name].Start([.. program, "run", FileOf(config.Name), "--control", SocketOf(config.Name), .. flags]);
+        return this[config.Name]
+            .Start([.. program, "run", FileOf(config.Name), "--control", SocketOf(config.Name), .. flags]);
     }
 
     /// <summary>Returns once they all forward.</summary>

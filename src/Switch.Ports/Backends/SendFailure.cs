@@ -5,11 +5,12 @@ namespace Switch.Ports.Backends;
 
 internal static class SendFailure
 {
-    public static DropReason ReasonOf(int errno) => errno switch
-    {
-        Errno.TryAgain or Errno.NoBuffers or Errno.Busy => DropReason.TxFull,
-        Errno.NetworkDown or Errno.NoAddress or Errno.NoDevice => DropReason.PortDown,
-        Errno.MessageTooLong => DropReason.TooBig,
-        _ => DropReason.TxError,
-    };
+    public static DropReason ReasonOf(int errno) =>
+        errno switch
+        {
+            Errno.TryAgain or Errno.NoBuffers or Errno.Busy => DropReason.TxFull,
+            Errno.NetworkDown or Errno.NoAddress or Errno.NoDevice => DropReason.PortDown,
+            Errno.MessageTooLong => DropReason.TooBig,
+            _ => DropReason.TxError,
+        };
 }

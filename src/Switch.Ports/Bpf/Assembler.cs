@@ -10,24 +10,40 @@ internal sealed class Assembler
     private readonly List<ulong> _code = [];
     private readonly List<(int Position, Label Target)> _jumps = [];
 
-    public void Compute(Operation operation, Register target, Operand operand) => Emit(Arithmetic | (int)operation, target, operand);
+    public void Compute(Operation operation, Register target, Operand operand) =>
+        Emit(Arithmetic | (int)operation, target, operand);
 
     public void Move(Register target, Operand operand) => Compute(Operation.Move, target, operand);
 
     public void Add(Register target, Operand operand) => Compute(Operation.Add, target, operand);
 
     /// <summary>Loads in the machine's byte order.</summary>
-    public void Load(Width width, Register target, Register address, int offset) => Emit(0x61 | (int)width, target, (int)address, offset, 0);
+    public void Load(Width width, Register target, Register address, int offset) =>
+        Emit(0x61 | (int)width, target, (int)address, offset, 0);
 
-    public void Store(Width width, Register address, int offset, Register value) => Emit(0x63 | (int)width, address, (int)value, offset, 0);
+    public void Store(Width width, Register address, int offset, Register value) =>
+        Emit(0x63 | (int)width, address, (int)value, offset, 0);
 
     /// <summary>Adds to the 64-bit counter at an address, which other CPUs may be adding to.</summary>
-    public void AddAtomically(Register address, Register amount) => Emit(0xC3 | (int)Width.Bits64, address, (int)amount, 0, 0);
+    public void AddAtomically(Register address, Register amount) =>
+        Emit(0xC3 | (int)Width.Bits64, address, (int)amount, 0, 0);
 
-    public void LoadMap(Register target, int map) => EmitWide(target, 1 /* BPF_PSEUDO_MAP_FD */, map);
+    public void LoadMap(Register target, int map) =>
+        EmitWide(
+            target,
+            1 /* BPF_PSEUDO_MAP_FD */
+            ,
+            map
+        );
 
     /// <summary>Loads the address of the value of an array map that has one entry.</summary>
-    public void LoadMapValue(Register target, int map) => EmitWide(target, 2 /* BPF_PSEUDO_MAP_VALUE */, map);
+    public void LoadMapValue(Register target, int map) =>
+        EmitWide(
+            target,
+            2 /* BPF_PSEUDO_MAP_VALUE */
+            ,
+            map
+        );
 
     public void JumpIf(Register left, Condition condition, Operand right, Label target)
     {
@@ -81,7 +97,13 @@ internal sealed class Assembler
     }
 
     private void Emit(int code, Register target, Operand operand) =>
-        Emit(code | (operand.Register is null ? 0 : FromRegister), target, (int)(operand.Register ?? 0), 0, operand.Constant);
+        Emit(
+            code | (operand.Register is null ? 0 : FromRegister),
+            target,
+            (int)(operand.Register ?? 0),
+            0,
+            operand.Constant
+        );
 
     private void EmitWide(Register target, int kind, int map)
     {

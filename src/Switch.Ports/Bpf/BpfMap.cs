@@ -15,7 +15,12 @@ internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : 
 {
     private static readonly Lazy<int> PossibleCpus = new(CountPossibleCpus);
 
-    private readonly Descriptor _map = BpfCall.Create(BpfCommand.CreateMap, "create a BPF map", BpfCall.Pair((int)type, sizeof(int)), BpfCall.Pair(valueSize, entries));
+    private readonly Descriptor _map = BpfCall.Create(
+        BpfCommand.CreateMap,
+        "create a BPF map",
+        BpfCall.Pair((int)type, sizeof(int)),
+        BpfCall.Pair(valueSize, entries)
+    );
 
     public int Descriptor => _map.Value;
 
@@ -25,7 +30,10 @@ internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : 
         get
         {
             int* typeAndId = stackalloc int[2];
-            Errno.Check(BpfCall.Invoke(BpfCommand.Describe, BpfCall.Pair(Descriptor, 8), (long)typeAndId), "describe a BPF map");
+            Errno.Check(
+                BpfCall.Invoke(BpfCommand.Describe, BpfCall.Pair(Descriptor, 8), (long)typeAndId),
+                "describe a BPF map"
+            );
             return typeAndId[1];
         }
     }
@@ -35,7 +43,12 @@ internal sealed unsafe class BpfMap(MapType type, int entries, int valueSize) : 
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(value.Length * sizeof(T), valueSize, nameof(value));
         fixed (T* pointer = value)
-            Errno.Check(BpfCall.Invoke(BpfCommand.WriteElement, Descriptor, (long)&key, (long)pointer), "write to a BPF map");
+        {
+            Errno.Check(
+                BpfCall.Invoke(BpfCommand.WriteElement, Descriptor, (long)&key, (long)pointer),
+                "write to a BPF map"
+            );
+        }
     }
 
     public T Read<T>(int key)

@@ -21,7 +21,16 @@ internal static unsafe class BpfProgram
 
     /// <param name="fragments">The program accepts frames that span several buffers (Linux 5.18).</param>
     public static Descriptor LoadXdp(Assembler code, XdpHook hook, bool fragments) =>
-        Load(new Kind(XdpType, (int)hook, Flags: fragments ? 1 << 5 /* BPF_F_XDP_HAS_FRAGS */ : 0), code);
+        Load(
+            new Kind(
+                XdpType,
+                (int)hook,
+                Flags: fragments
+                    ? 1 << 5 /* BPF_F_XDP_HAS_FRAGS */
+                    : 0
+            ),
+            code
+        );
 
     /// <param name="native">In the driver, and not in the generic receive path.</param>
     public static Descriptor Attach(Descriptor program, Link link, bool native)
@@ -43,7 +52,10 @@ internal static unsafe class BpfProgram
 
     /// <summary>Swaps the program of an attachment between two frames.</summary>
     public static void Replace(Descriptor attachment, Descriptor program) =>
-        Errno.Check(BpfCall.Invoke(BpfCommand.UpdateLink, BpfCall.Pair(attachment.Value, program.Value)), "replace the XDP program");
+        Errno.Check(
+            BpfCall.Invoke(BpfCommand.UpdateLink, BpfCall.Pair(attachment.Value, program.Value)),
+            "replace the XDP program"
+        );
 
     public static Descriptor AttachToTracepoint(Assembler code, ReadOnlySpan<byte> name)
     {
@@ -60,7 +72,13 @@ internal static unsafe class BpfProgram
             return new Descriptor(loaded);
         int errno = Errno.Last;
         if (errno == Errno.NotPermitted)
-            throw Errno.Failure(errno, "load a BPF program", kind.Type == XdpType ? BpfCall.Capabilities : "CAP_PERFMON");
+        {
+            throw Errno.Failure(
+                errno,
+                "load a BPF program",
+                kind.Type == XdpType ? BpfCall.Capabilities : "CAP_PERFMON"
+            );
+        }
 
         // The verifier explains itself only when asked, and ends with the cause and a line of statistics.
         byte[] log = new byte[1 << 20];
@@ -74,7 +92,10 @@ internal static unsafe class BpfProgram
     private static int Load(Kind kind, ulong[] instructions, Span<byte> log)
     {
         fixed (ulong* code = instructions)
-        fixed (byte* licence = "Dual MIT/GPL\0"u8, messages = log)
+        fixed (
+            byte* licence = "Dual MIT/GPL\0"u8,
+                messages = log
+        )
         {
             return BpfCall.Invoke(
                 BpfCommand.LoadProgram,
@@ -86,7 +107,8 @@ internal static unsafe class BpfProgram
                 BpfCall.Pair(0, kind.Flags),
                 BitConverter.ToInt32("xsr\0"u8),
                 0,
-                BpfCall.Pair(0, kind.Hook));
+                BpfCall.Pair(0, kind.Hook)
+            );
         }
     }
 

@@ -3,7 +3,17 @@ namespace Switch.Ports.Bpf;
 /// <summary>R0 holds results, R1 to R5 arguments; calls keep R6 to R9; <see cref="Stack"/> is read-only.</summary>
 internal enum Register : byte
 {
-    R0, R1, R2, R3, R4, R5, R6, R7, R8, R9, Stack,
+    R0,
+    R1,
+    R2,
+    R3,
+    R4,
+    R5,
+    R6,
+    R7,
+    R8,
+    R9,
+    Stack,
 }
 
 /// <summary>A 64-bit operation, by its code in RFC 9669.</summary>

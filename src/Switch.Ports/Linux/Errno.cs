@@ -21,7 +21,8 @@ internal static class Errno
     /// <summary>Passes on the result of a call, or throws if it failed.</summary>
     /// <param name="action">What was tried, to follow the word "cannot".</param>
     /// <param name="capability">What the call needs, if it may be refused.</param>
-    public static int Check(long result, string action, string? capability = null) => result >= 0 ? (int)result : throw Failure(Last, action, capability);
+    public static int Check(long result, string action, string? capability = null) =>
+        result >= 0 ? (int)result : throw Failure(Last, action, capability);
 
     public static PortException Failure(int errno, string action, string? capability = null)
     {

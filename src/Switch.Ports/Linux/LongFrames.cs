@@ -13,7 +13,13 @@ internal static class LongFrames
     public static void Enable(Descriptor socket)
     {
         socket.SetBufferSize(receive: true, QueueBytes);
-        socket.Set(PacketSocket.Level, 7 /* PACKET_COPY_THRESH */, 1, "ask for long frames");
+        socket.Set(
+            PacketSocket.Level,
+            7 /* PACKET_COPY_THRESH */
+            ,
+            1,
+            "ask for long frames"
+        );
     }
 
     /// <summary>Takes the next frame, and returns its whole length, or -1 if none waits.</summary>

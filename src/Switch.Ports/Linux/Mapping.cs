@@ -19,7 +19,8 @@ internal sealed class Mapping : IDisposable
 
     public nint Length { get; }
 
-    public static Mapping Of(Descriptor socket, nint length, long offset = 0) => new(length, Shared, socket.Value, offset);
+    public static Mapping Of(Descriptor socket, nint length, long offset = 0) =>
+        new(length, Shared, socket.Value, offset);
 
     public static Mapping Allocate(nint length)
     {

@@ -62,7 +62,15 @@ internal sealed class Netlink : IDisposable
 
     public static string Text(byte[]? value) => Encoding.UTF8.GetString(value ?? []).TrimEnd('\0');
 
-    public void Subscribe(int group) => _socket.Set(270 /* SOL_NETLINK */, 1 /* NETLINK_ADD_MEMBERSHIP */, group, "follow link changes");
+    public void Subscribe(int group) =>
+        _socket.Set(
+            270 /* SOL_NETLINK */
+            ,
+            1 /* NETLINK_ADD_MEMBERSHIP */
+            ,
+            group,
+            "follow link changes"
+        );
 
     /// <summary>The bodies of the answers to a request. There are none if the kernel refuses it.</summary>
     public List<byte[]> Ask(ushort type, ReadOnlySpan<byte> body, bool dump = false)
@@ -108,7 +116,7 @@ internal sealed class Netlink : IDisposable
     // Returns false at the end of a dump, or on an error.
     private bool Split(int length, List<byte[]> bodies)
     {
-        for (int offset = 0; offset + HeaderLength <= length;)
+        for (int offset = 0; offset + HeaderLength <= length; )
         {
             int size = BitConverter.ToInt32(_buffer, offset);
             ushort type = BitConverter.ToUInt16(_buffer, offset + 4);

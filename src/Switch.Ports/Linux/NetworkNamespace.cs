@@ -11,18 +11,21 @@ internal sealed class NetworkNamespace : IDisposable
     private readonly Descriptor _handle = OnOwnThread(() =>
     {
         Errno.Check(Libc.Unshare(NewNetwork), "make a network namespace", "CAP_SYS_ADMIN");
-        return new Descriptor(Errno.Check(Libc.Open("/proc/thread-self/ns/net", Libc.CloseOnExec), "open the network namespace"));
+        return new Descriptor(
+            Errno.Check(Libc.Open("/proc/thread-self/ns/net", Libc.CloseOnExec), "open the network namespace")
+        );
     });
 
     /// <summary>What <c>ip link ... netns</c> accepts for this namespace.</summary>
     public string Path => $"/proc/{Environment.ProcessId}/fd/{_handle.Value}";
 
     /// <summary>Sockets that <paramref name="work"/> opens, and processes that it starts, stay in the namespace.</summary>
-    public T Enter<T>(Func<T> work) => OnOwnThread(() =>
-    {
-        Errno.Check(Libc.SetNamespace(_handle.Value, NewNetwork), "enter the network namespace");
-        return work();
-    });
+    public T Enter<T>(Func<T> work) =>
+        OnOwnThread(() =>
+        {
+            Errno.Check(Libc.SetNamespace(_handle.Value, NewNetwork), "enter the network namespace");
+            return work();
+        });
 
     public void Dispose() => _handle.Dispose();
 

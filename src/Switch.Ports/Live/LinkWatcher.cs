@@ -17,7 +17,9 @@ internal sealed class LinkWatcher : IDisposable
     /// <param name="xdpFeatures">Whether to follow what drivers can do with XDP, too.</param>
     public LinkWatcher(bool xdpFeatures)
     {
-        _links.Subscribe(1 /* RTNLGRP_LINK */);
+        _links.Subscribe(
+            1 /* RTNLGRP_LINK */
+        );
 
         // Both are looked up first, since an announcement could otherwise pass for the answer.
         GenericFamily? ethtool = GenericFamily.Find(_drivers, "ethtool");
@@ -58,7 +60,8 @@ internal sealed class LinkWatcher : IDisposable
 
             // Announcements that were lost may have been about anything.
             List<byte[]>? links = _links.Drain();
-            bool linkChanged = links is null || links.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name));
+            bool linkChanged =
+                links is null || links.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name));
             bool driverChanged = _drivers.Drain() is not [];
             if (linkChanged || driverChanged || Clock.Now >= due)
             {

@@ -29,7 +29,10 @@ internal sealed class LiveSwitch : IDisposable
     {
         _log = log;
         var snapshot = new Snapshot(config);
-        _workers = [.. Enumerable.Range(0, config.Workers ?? 1).Select(index => new Worker(index, snapshot, options.Spin))];
+        _workers =
+        [
+            .. Enumerable.Range(0, config.Workers ?? 1).Select(index => new Worker(index, snapshot, options.Spin)),
+        ];
         _ports = new PortSet(snapshot, _workers, options, log);
         _watcher = new LinkWatcher(xdpFeatures: options.Offload);
         Prober = new Prober(_workers);
@@ -62,7 +65,11 @@ internal sealed class LiveSwitch : IDisposable
             if (_stopped)
                 return;
             if (NeedsRestart(config))
-                throw new InvalidInputException($"{Snapshot.Config.Name}: a change of name, workers or cpus needs a restart");
+            {
+                throw new InvalidInputException(
+                    $"{Snapshot.Config.Name}: a change of name, workers or cpus needs a restart"
+                );
+            }
             var snapshot = new Snapshot(config, Snapshot);
             ListenToPaths(snapshot);
             _ports.Reload(snapshot);

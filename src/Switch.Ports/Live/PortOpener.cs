@@ -22,7 +22,13 @@ internal static class PortOpener
     public static Opening Open(PortRequest request, Backend asked, bool isUnsettled)
     {
         if (!request.Link.IsEthernet)
-            return Failure(new PortException("it is not an Ethernet interface; name a veth, a tap, a VXLAN device or a network card"));
+        {
+            return Failure(
+                new PortException(
+                    "it is not an Ethernet interface; name a veth, a tap, a VXLAN device or a network card"
+                )
+            );
+        }
         if (asked != Backend.Auto)
             return Try(request, asked);
 
@@ -72,7 +78,11 @@ internal static class PortOpener
     {
         try
         {
-            return new Opening(Resources.Open(resources => Create(request, backend, resources)), Note: null, Error: null);
+            return new Opening(
+                Resources.Open(resources => Create(request, backend, resources)),
+                Note: null,
+                Error: null
+            );
         }
         catch (PortException error)
         {

@@ -129,7 +129,12 @@ internal sealed class PortSet : IDisposable
     private PortSlot[] SlotsFor(SwitchConfig config)
     {
         Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
-        return [.. config.Ports.Select(port => old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length))];
+        return
+        [
+            .. config.Ports.Select(port =>
+                old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length)
+            ),
+        ];
     }
 
     private static string[] ErrorsOf(Dictionary<PortSlot, string> failures, Func<PortSlot, bool> isExcused) =>
@@ -143,7 +148,8 @@ internal sealed class PortSet : IDisposable
 
     private static void Dispose(OpenPort[] ports) => SideBySide.Run(ports, port => port.Dispose());
 
-    private Backend BackendOf(PortSlot slot, SwitchConfig config) => slot.Config.Backend ?? _options.Backend ?? config.Backend ?? Backend.Auto;
+    private Backend BackendOf(PortSlot slot, SwitchConfig config) =>
+        slot.Config.Backend ?? _options.Backend ?? config.Backend ?? Backend.Auto;
 
     private bool Refresh(PortSlot[] slots)
     {
@@ -248,7 +254,10 @@ internal sealed class PortSet : IDisposable
     {
         if (_offload is null)
             return;
-        OffloadState[] states = _offload.Update(Snapshot.Forwarder, [.. Slots.Select(slot => slot.AsOffloadCandidate())]);
+        OffloadState[] states = _offload.Update(
+            Snapshot.Forwarder,
+            [.. Slots.Select(slot => slot.AsOffloadCandidate())]
+        );
         foreach ((PortSlot slot, OffloadState state) in Slots.Zip(states))
         {
             if (state != slot.Offload)

@@ -79,7 +79,11 @@ internal sealed class Prober
         if (pipeline.Ports.Find(order.Port) is not { IsAccess: true } port)
             throw new InvalidInputException($"port {order.Port} is not an access port, and a probe starts from one");
         ProbePadding? padding = PaddingOf(order, port, pipeline.Snapshot.Edge!.Routes.Carrier);
-        var request = new ProbeRequest(order.Port, order.Epoch, order.Route, token) { Hops = order.Hops, Size = padding?.Size };
+        var request = new ProbeRequest(order.Port, order.Epoch, order.Route, token)
+        {
+            Hops = order.Hops,
+            Size = padding?.Size,
+        };
 
         // A port only counts what it refuses. This thread alone writes these counters, so a rise is this probe.
         long refusedBefore = RefusedAsTooBig(pipeline);

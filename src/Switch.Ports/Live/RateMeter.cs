@@ -3,7 +3,12 @@ using Switch.Dataplane.Frames;
 namespace Switch.Ports.Live;
 
 /// <summary>Each a second.</summary>
-internal readonly record struct PortRates(double ReceivedFrames, double ReceivedBits, double SentFrames, double SentBits);
+internal readonly record struct PortRates(
+    double ReceivedFrames,
+    double ReceivedBits,
+    double SentFrames,
+    double SentBits
+);
 
 /// <summary>Works out a port's rates from its counters, over the last second or few.</summary>
 internal sealed class RateMeter(long start)

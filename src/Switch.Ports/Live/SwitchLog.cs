@@ -5,7 +5,11 @@ namespace Switch.Ports.Live;
 /// <summary>Everything that the running switch says. Nothing here is said for a frame.</summary>
 internal static partial class SwitchLog
 {
-    [LoggerMessage(1, LogLevel.Information, "{Name}: forwarding on {Ports} ports, with the {Kernel} kernel and {Workers} worker(s)")]
+    [LoggerMessage(
+        1,
+        LogLevel.Information,
+        "{Name}: forwarding on {Ports} ports, with the {Kernel} kernel and {Workers} worker(s)"
+    )]
     public static partial void Forwarding(this ILogger log, string name, int ports, string kernel, int workers);
 
     [LoggerMessage(2, LogLevel.Information, "port {Id} ({Interface}): {News}")]

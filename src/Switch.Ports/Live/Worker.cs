@@ -58,7 +58,9 @@ internal sealed class Worker : IDisposable
     {
         byte[] mask = new byte[MostCpus / 8];
         mask[cpu / 8] = (byte)(1 << (cpu % 8));
-        Do(_ => Errno.Check(Libc.SetAffinity(0, mask.Length, mask), $"pin a worker to CPU {cpu}, which \"cpus\" names"));
+        Do(_ =>
+            Errno.Check(Libc.SetAffinity(0, mask.Length, mask), $"pin a worker to CPU {cpu}, which \"cpus\" names")
+        );
     }
 
     /// <summary>Swaps the configuration. Frames that wait on a port that is being taken away are forwarded first.</summary>

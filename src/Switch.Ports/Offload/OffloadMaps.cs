@@ -47,7 +47,11 @@ internal sealed class OffloadMaps : IDisposable
     /// <summary>Lets the kernel send by a port.</summary>
     public void AddDevice(int id, XdpPort port)
     {
-        using Descriptor program = BpfProgram.LoadXdp(NotePort(id), XdpHook.DeviceMap, port.Program.Attachment.TakesFragments);
+        using Descriptor program = BpfProgram.LoadXdp(
+            NotePort(id),
+            XdpHook.DeviceMap,
+            port.Program.Attachment.TakesFragments
+        );
         Devices.Write(id, port.Link.Index, program.Value);
     }
 

@@ -48,8 +48,18 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         // A driver may give even a short frame in parts, which not every other driver can send.
         code.Move(R1, Context);
         code.Call(Helper.FrameLength);
-        code.Load(Width.Bits32, Header, Context, 0 /* xdp_md.data */);
-        code.Load(Width.Bits32, End, Context, 4 /* xdp_md.data_end */);
+        code.Load(
+            Width.Bits32,
+            Header,
+            Context,
+            0 /* xdp_md.data */
+        );
+        code.Load(
+            Width.Bits32,
+            End,
+            Context,
+            4 /* xdp_md.data_end */
+        );
         code.Move(R3, End);
         code.Compute(Operation.Subtract, R3, Header);
         code.JumpIf(R3, Condition.NotEqual, R0, _userspace);
@@ -136,7 +146,13 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.Load(Width.Bits8, R2, Header, XsrHeader.HopsOffset);
         code.JumpIf(R2, Condition.Equal, 1, _userspace);
         code.Load(Width.Bits8, R2, Header, 0);
-        code.JumpIf(R2, Condition.AnyBit, 0xFC /* any version or kind but 0 */, _userspace);
+        code.JumpIf(
+            R2,
+            Condition.AnyBit,
+            0xFC /* any version or kind but 0 */
+            ,
+            _userspace
+        );
         code.Compute(Operation.ShiftLeft, R2, 8);
         code.Load(Width.Bits8, R3, Header, XsrHeader.FixedLength);
         code.Compute(Operation.Or, R2, R3);

@@ -40,9 +40,22 @@ internal sealed unsafe class PacketChannel : PacketSender
 
         PacketSocket.IgnoreOutgoing(Socket.Value);
         LongFrames.Enable(Socket);
-        Socket.Set(PacketSocket.Level, 10 /* PACKET_VERSION */, 1 /* TPACKET_V2 */, "choose the ring version");
+        Socket.Set(
+            PacketSocket.Level,
+            10 /* PACKET_VERSION */
+            ,
+            1 /* TPACKET_V2 */
+            ,
+            "choose the ring version"
+        );
         Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for virtio headers");
-        Socket.Set(PacketSocket.Level, 5 /* PACKET_RX_RING */, ring, "make the receive ring");
+        Socket.Set(
+            PacketSocket.Level,
+            5 /* PACKET_RX_RING */
+            ,
+            ring,
+            "make the receive ring"
+        );
         _ring = resources.Add(Mapping.Of(Socket, length)).Address;
     }
 

@@ -89,7 +89,12 @@ internal sealed class PacketPort : OpenPort
             group = ByProgram | groupId;
         }
 
-        _readers[0].Socket.SetFilter([LoadEndOfSource, Scatter, KeepHighHalf, ReturnResult], PacketSocket.Level, 22 /* PACKET_FANOUT_DATA */);
+        _readers[0]
+            .Socket.SetFilter(
+                [LoadEndOfSource, Scatter, KeepHighHalf, ReturnResult],
+                PacketSocket.Level,
+                22 /* PACKET_FANOUT_DATA */
+            );
         foreach (PacketChannel reader in _readers)
             reader.Socket.SetFilter([LoadPacketType, SkipIfOutgoing, Accept, Reject]);
     }

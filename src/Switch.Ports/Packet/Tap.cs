@@ -15,7 +15,10 @@ internal sealed class Tap : IDisposable
     {
         using var links = new LinkTable();
         Link link = links.Find(name) ?? throw new PortException($"there is no interface {name}");
-        _port = Resources.Open(resources => new PacketPort(new PortRequest(link, IsAccess: false, 0, [new SpillBuffer()]), resources));
+        _port = Resources.Open(resources => new PacketPort(
+            new PortRequest(link, IsAccess: false, 0, [new SpillBuffer()]),
+            resources
+        ));
     }
 
     public PortCounters Counters { get; } = new();
@@ -24,7 +27,10 @@ internal sealed class Tap : IDisposable
 
     /// <summary>Waits until one of the taps has a frame. False if the time runs out.</summary>
     public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout) =>
-        Descriptor.WaitAny([.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))], (int)Math.Max(0, timeout.TotalMilliseconds));
+        Descriptor.WaitAny(
+            [.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))],
+            (int)Math.Max(0, timeout.TotalMilliseconds)
+        );
 
     public void Send(ReadOnlySpan<byte> frame) => Channel.Send([_outgoing.Copy(frame)], Counters);
 

@@ -6,7 +6,14 @@ namespace Switch.Ports.Packet;
 
 /// <summary><c>struct virtio_net_hdr</c>, in which a packet socket tells of a frame's <see cref="CardWork"/>, or is told.</summary>
 [StructLayout(LayoutKind.Sequential)]
-internal readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushort HeaderLength, ushort SegmentSize, ushort ChecksumStart, ushort ChecksumOffset)
+internal readonly record struct VirtioHeader(
+    byte Flags,
+    byte SegmentType,
+    ushort HeaderLength,
+    ushort SegmentSize,
+    ushort ChecksumStart,
+    ushort ChecksumOffset
+)
 {
     public const int Length = 10;
 
@@ -18,8 +25,15 @@ internal readonly record struct VirtioHeader(byte Flags, byte SegmentType, ushor
     private const byte TcpV6 = 4;
     private const byte Udp = 5;
 
-    public static VirtioHeader For(TcpRun run, CardWork work) => new(
-        NeedsChecksum, run.Ip.IsV6 ? TcpV6 : TcpV4, (ushort)run.HeaderLength, (ushort)work.SegmentSize, (ushort)work.ChecksumStart, (ushort)work.ChecksumOffset);
+    public static VirtioHeader For(TcpRun run, CardWork work) =>
+        new(
+            NeedsChecksum,
+            run.Ip.IsV6 ? TcpV6 : TcpV4,
+            (ushort)run.HeaderLength,
+            (ushort)work.SegmentSize,
+            (ushort)work.ChecksumStart,
+            (ushort)work.ChecksumOffset
+        );
 
     /// <param name="inserted">The bytes put into the frame's Ethernet header since the kernel wrote this.</param>
     public CardWork ToCardWork(int inserted)

@@ -18,7 +18,9 @@ internal sealed unsafe class Libpcap
 
     public Libpcap(params string[] names)
     {
-        nint library = names.Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+        nint library = names
+            .Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0)
+            .FirstOrDefault(handle => handle != 0);
         if (library == 0)
             throw new PortException("libpcap is not installed: apt-get install libpcap0.8, or choose another back end");
         _descriptor = (delegate* unmanaged<nint, int>)NativeLibrary.GetExport(library, "pcap_get_selectable_fd");
@@ -42,7 +44,13 @@ internal sealed unsafe class Libpcap
     /// <summary>The filter <c>inbound</c> is no substitute: libpcap runs a new filter on the next frame itself, where that one rejects all.</summary>
     public void IgnoreOutgoing(PcapDevice device)
     {
-        Errno.Check(_setDirection(device.Handle.DangerousGetHandle(), 1 /* PCAP_D_IN */), "ignore outgoing frames");
+        Errno.Check(
+            _setDirection(
+                device.Handle.DangerousGetHandle(),
+                1 /* PCAP_D_IN */
+            ),
+            "ignore outgoing frames"
+        );
 
         // libpcap would still let them into its ring, and count those that do not fit as dropped.
         PacketSocket.IgnoreOutgoing(Descriptor(device));

@@ -8,7 +8,8 @@ using Switch.Wire;
 namespace Switch.Ports.Pcap;
 
 /// <summary>Reads and writes one non-blocking libpcap handle. What libpcap cuts short is read from its socket.</summary>
-internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives) : IKernelChannel
+internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives)
+    : IKernelChannel
 {
     // Enough of a frame to hold a TCP sequence number, even inside a tunnel.
     private const int BytesCompared = 192;
@@ -37,9 +38,7 @@ internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, Spi
         return count;
     }
 
-    public void Release()
-    {
-    }
+    public void Release() { }
 
     public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
     {

@@ -36,9 +36,17 @@ internal sealed class PcapPort : OpenPort
         int slot = Math.Clamp(wanted, SmallestSlot, LargestSlot);
         _snapLength = slot - SlotOverhead;
         int reader = request.WorkerOf(0);
-        LibPcapLiveDevice[] devices = [.. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources))];
+        LibPcapLiveDevice[] devices =
+        [
+            .. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources)),
+        ];
         _reader = devices[reader];
-        Channels = [.. devices.Select((device, worker) => new PcapChannel(device, _libpcap, request.Spills[worker], worker == reader))];
+        Channels =
+        [
+            .. devices.Select(
+                (device, worker) => new PcapChannel(device, _libpcap, request.Spills[worker], worker == reader)
+            ),
+        ];
     }
 
     public override Backend Backend => Backend.Pcap;
@@ -57,7 +65,8 @@ internal sealed class PcapPort : OpenPort
         return new KernelDrops(_kernelDrops);
     }
 
-    public override bool Suits(Link now) => base.Suits(now) && (now.Mtu <= Link.Mtu || now.Mtu + Ethernet.LongestHeader <= _snapLength);
+    public override bool Suits(Link now) =>
+        base.Suits(now) && (now.Mtu <= Link.Mtu || now.Mtu + Ethernet.LongestHeader <= _snapLength);
 
     private LibPcapLiveDevice Open(bool receives, int slot, Resources resources)
     {
@@ -66,13 +75,15 @@ internal sealed class PcapPort : OpenPort
             lock (Opening)
             {
                 LibPcapLiveDevice device = resources.Add(NamedDevice.Create(Link.Name));
-                device.Open(new DeviceConfiguration
-                {
-                    Mode = DeviceModes.Promiscuous,
-                    Immediate = true,
-                    Snaplen = _snapLength,
-                    BufferSize = slot * (receives ? RingFrames : 2),
-                });
+                device.Open(
+                    new DeviceConfiguration
+                    {
+                        Mode = DeviceModes.Promiscuous,
+                        Immediate = true,
+                        Snaplen = _snapLength,
+                        BufferSize = slot * (receives ? RingFrames : 2),
+                    }
+                );
                 _libpcap.IgnoreOutgoing(device);
 
                 // The socket stays libpcap's to close.
@@ -90,7 +101,11 @@ internal sealed class PcapPort : OpenPort
             const string Action = "open it with libpcap";
             throw error.Error switch
             {
-                PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied => Errno.Failure(Errno.NotPermitted, Action, "CAP_NET_RAW"),
+                PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied => Errno.Failure(
+                    Errno.NotPermitted,
+                    Action,
+                    "CAP_NET_RAW"
+                ),
                 PcapError.NoSuchDevice => Errno.Failure(Errno.NoDevice, Action),
                 PcapError.InterfaceNotUp => Errno.Failure(Errno.NetworkDown, Action),
                 _ => new PortException($"cannot {Action}: {error.Message}"),

@@ -117,8 +117,17 @@ internal sealed class XdpPort : OpenPort
     {
         int mostParts = XdpSocket.WouldBeMultiBuffer(layout, Link.Mtu) ? layout.MostParts : 1;
         if (layout.PartsOf(Link.Mtu) > mostParts)
-            throw new PortException($"MTU {Link.Mtu} is more than AF_XDP can carry here: lower it, or use the packet back end");
-        return [.. Enumerable.Range(0, _queues).Select(queue => new XdpSocket(Link, queue, layout, Sends(queue), resources))];
+        {
+            throw new PortException(
+                $"MTU {Link.Mtu} is more than AF_XDP can carry here: lower it, or use the packet back end"
+            );
+        }
+        return
+        [
+            .. Enumerable
+                .Range(0, _queues)
+                .Select(queue => new XdpSocket(Link, queue, layout, Sends(queue), resources)),
+        ];
     }
 
     // Each worker sends on its first queue. Link is as it was before the program came: the queues that a driver adds
@@ -128,7 +137,10 @@ internal sealed class XdpPort : OpenPort
     private XdpChannel ChannelOf(int worker, PacketSender packetSender)
     {
         int[] queues = [.. Enumerable.Range(0, _queues).Where(queue => _request.WorkerOf(queue) == worker)];
-        XdpReceiver[] receivers = [.. queues.Select(queue => new XdpReceiver(_sockets[queue], _request.Spills[worker]))];
+        XdpReceiver[] receivers =
+        [
+            .. queues.Select(queue => new XdpReceiver(_sockets[queue], _request.Spills[worker])),
+        ];
         bool sendsOnXdp = queues.Length > 0 && Sends(queues[0]);
         return new XdpChannel(receivers, sendsOnXdp ? new XdpSender(_sockets[queues[0]]) : packetSender);
     }

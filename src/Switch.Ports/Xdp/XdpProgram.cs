@@ -56,7 +56,12 @@ internal sealed class XdpProgram
         code.Move(Register.R6, Register.R1);
         first(code);
         code.LoadMap(Register.R1, _sockets.Descriptor);
-        code.Load(Width.Bits32, Register.R2, Register.R6, 16 /* xdp_md.rx_queue_index */);
+        code.Load(
+            Width.Bits32,
+            Register.R2,
+            Register.R6,
+            16 /* xdp_md.rx_queue_index */
+        );
         code.Move(Register.R3, XdpAction.Drop);
         code.Call(Helper.RedirectMap);
 

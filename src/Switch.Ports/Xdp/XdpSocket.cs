@@ -26,16 +26,50 @@ internal sealed class XdpSocket
         Descriptor = resources.Add(OpenDescriptor());
         Register(memory);
 
-        Descriptor.Set(Level, 2 /* XDP_RX_RING */, layout.ReceiveSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 3 /* XDP_TX_RING */, XdpLayout.SendChunks, "make an AF_XDP ring");
-        Descriptor.Set(Level, 5 /* XDP_UMEM_FILL_RING */, layout.ReceiveSlots, "make an AF_XDP ring");
-        Descriptor.Set(Level, 6 /* XDP_UMEM_COMPLETION_RING */, XdpLayout.SendChunks, "make an AF_XDP ring");
+        Descriptor.Set(
+            Level,
+            2 /* XDP_RX_RING */
+            ,
+            layout.ReceiveSlots,
+            "make an AF_XDP ring"
+        );
+        Descriptor.Set(
+            Level,
+            3 /* XDP_TX_RING */
+            ,
+            XdpLayout.SendChunks,
+            "make an AF_XDP ring"
+        );
+        Descriptor.Set(
+            Level,
+            5 /* XDP_UMEM_FILL_RING */
+            ,
+            layout.ReceiveSlots,
+            "make an AF_XDP ring"
+        );
+        Descriptor.Set(
+            Level,
+            6 /* XDP_UMEM_COMPLETION_RING */
+            ,
+            XdpLayout.SendChunks,
+            "make an AF_XDP ring"
+        );
         Descriptor.SetBufferSize(receive: false, SendBufferBytes);
 
         // Before Linux 6.17 this fails, and one call sends at most 32 frames.
-        Descriptor.TrySet(Level, 9 /* XDP_MAX_TX_SKB_BUDGET */, XdpLayout.SendChunks);
+        Descriptor.TrySet(
+            Level,
+            9 /* XDP_MAX_TX_SKB_BUDGET */
+            ,
+            XdpLayout.SendChunks
+        );
 
-        Span<long> offsets = Descriptor.Get<long>(Level, 1 /* XDP_MMAP_OFFSETS */, 16);
+        Span<long> offsets = Descriptor.Get<long>(
+            Level,
+            1 /* XDP_MMAP_OFFSETS */
+            ,
+            16
+        );
         Received = new(Descriptor, layout.ReceiveSlots, offsets[..4], 0, resources);
         Transmit = new(Descriptor, XdpLayout.SendChunks, offsets[4..], 0x8000_0000, resources);
         Fill = new(Descriptor, layout.ReceiveSlots, offsets[8..], 0x1_0000_0000, resources);
@@ -87,7 +121,12 @@ internal sealed class XdpSocket
     /// <summary>The frames dropped on their way to this socket, and those of them that were too long for it.</summary>
     public (long All, long TooLong) ReadDrops()
     {
-        long[] statistics = Descriptor.Get<long>(Level, 7 /* XDP_STATISTICS */, 6);
+        long[] statistics = Descriptor.Get<long>(
+            Level,
+            7 /* XDP_STATISTICS */
+            ,
+            6
+        );
         long dropped = statistics[0];
         long foundRingFull = statistics[3];
         long foundNoChunk = statistics[4];
@@ -110,13 +149,24 @@ internal sealed class XdpSocket
     private void Register(Mapping memory)
     {
         var registration = new Registration(memory.Address, memory.Length, Layout.ChunkSize, Headroom: 0);
-        if (Descriptor.TrySet(Level, 4 /* XDP_UMEM_REG */, registration))
+        if (
+            Descriptor.TrySet(
+                Level,
+                4 /* XDP_UMEM_REG */
+                ,
+                registration
+            )
+        )
+        {
             return;
+        }
         if (Errno.Last != Errno.NoBuffers)
             throw Errno.Failure(Errno.Last, "register AF_XDP memory");
 
         long megabytes = (memory.Length + (1 << 20) - 1) >> 20;
-        throw new PortException($"cannot lock {megabytes} MB for each AF_XDP queue: raise 'ulimit -l', or grant CAP_IPC_LOCK");
+        throw new PortException(
+            $"cannot lock {megabytes} MB for each AF_XDP queue: raise 'ulimit -l', or grant CAP_IPC_LOCK"
+        );
     }
 
     // The kernel frees a closed socket's queue a little later, so a quick restart finds it busy.

@@ -27,7 +27,10 @@ internal sealed class CaptureReader : IDisposable
     public CaptureReader(Stream stream)
     {
         byte[] magic = new byte[MagicLength];
-        _file = new PeekedStream(magic.AsMemory(0, stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false)), stream);
+        _file = new PeekedStream(
+            magic.AsMemory(0, stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false)),
+            stream
+        );
         Stream plain = magic is [0x1F, 0x8B, ..] ? new GZipStream(_file, CompressionMode.Decompress) : _file;
         _pipe = PipeReader.Create(plain, new StreamPipeReaderOptions(bufferSize: BufferLength));
     }
@@ -51,7 +54,11 @@ internal sealed class CaptureReader : IDisposable
             {
                 long length = _format.Measure(Peek(ICaptureFormat.PrefixLength).Span);
                 if (length > MaxBlockLength)
-                    throw new InvalidDataException($"a record of {length} bytes is beyond the limit of {MaxBlockLength >> 20} MiB; the file is probably damaged");
+                {
+                    throw new InvalidDataException(
+                        $"a record of {length} bytes is beyond the limit of {MaxBlockLength >> 20} MiB; the file is probably damaged"
+                    );
+                }
                 if (!Fill((int)length))
                     break;
 
@@ -78,7 +85,10 @@ internal sealed class CaptureReader : IDisposable
 
     private static ICaptureFormat Recognise(ReadOnlySpan<byte> magic)
     {
-        ICaptureFormat? format = magic.Length < MagicLength ? null : PcapFormat.Recognise(magic) ?? (ICaptureFormat?)PcapngFormat.Recognise(magic);
+        ICaptureFormat? format =
+            magic.Length < MagicLength
+                ? null
+                : PcapFormat.Recognise(magic) ?? (ICaptureFormat?)PcapngFormat.Recognise(magic);
         string? archiver = magic switch
         {
             [0x28, 0xB5, 0x2F, 0xFD] => "zstd",
@@ -88,10 +98,12 @@ internal sealed class CaptureReader : IDisposable
             [0x50, 0x4B, 0x03, 0x04] => "zip",
             _ => null,
         };
-        return format ?? throw new InvalidDataException(
-            magic.IsEmpty ? "the file is empty"
-            : archiver is not null ? $"the file is compressed with {archiver}; unpack it first, or use gzip"
-            : "this is not a pcap or pcapng file");
+        return format
+            ?? throw new InvalidDataException(
+                magic.IsEmpty ? "the file is empty"
+                : archiver is not null ? $"the file is compressed with {archiver}; unpack it first, or use gzip"
+                : "this is not a pcap or pcapng file"
+            );
     }
 
     /// <summary>Waits until <paramref name="length"/> bytes are unread. False if the file ends first.</summary>

@@ -9,10 +9,21 @@ internal readonly record struct CaptureRecord(Int128 Time, int LinkType, ReadOnl
     public const long NanosecondsPerSecond = 1_000_000_000;
 
     /// <param name="originalLength">The length on the wire, which counts the check sequence.</param>
-    public static CaptureRecord Of(Int128 time, int linkType, ReadOnlyMemory<byte> captured, uint originalLength, int checkSequenceLength)
+    public static CaptureRecord Of(
+        Int128 time,
+        int linkType,
+        ReadOnlyMemory<byte> captured,
+        uint originalLength,
+        int checkSequenceLength
+    )
     {
         // Some writers leave the original length 0.
         long length = Math.Max(0, Math.Max(originalLength, captured.Length) - checkSequenceLength);
-        return new CaptureRecord(time, linkType, captured[..(int)Math.Min(length, captured.Length)], IsCut: captured.Length < length);
+        return new CaptureRecord(
+            time,
+            linkType,
+            captured[..(int)Math.Min(length, captured.Length)],
+            IsCut: captured.Length < length
+        );
     }
 }

@@ -30,7 +30,8 @@ internal sealed class PcapFormat(ByteOrder order, int nanosecondsPerTick, int re
         };
     }
 
-    public long Measure(ReadOnlySpan<byte> prefix) => _linkType is null ? FileHeaderLength : recordHeaderLength + (long)order.UInt32(prefix[8..]);
+    public long Measure(ReadOnlySpan<byte> prefix) =>
+        _linkType is null ? FileHeaderLength : recordHeaderLength + (long)order.UInt32(prefix[8..]);
 
     public bool Decode(ReadOnlyMemory<byte> block, out CaptureRecord record)
     {
@@ -42,15 +43,27 @@ internal sealed class PcapFormat(ByteOrder order, int nanosecondsPerTick, int re
             return false;
         }
 
-        long time = (order.UInt32(header) * CaptureRecord.NanosecondsPerSecond) + ((long)order.UInt32(header[4..]) * nanosecondsPerTick);
-        record = CaptureRecord.Of(time, linkType, block[recordHeaderLength..], order.UInt32(header[12..]), _checkSequenceLength);
+        long time =
+            (order.UInt32(header) * CaptureRecord.NanosecondsPerSecond)
+            + ((long)order.UInt32(header[4..]) * nanosecondsPerTick);
+        record = CaptureRecord.Of(
+            time,
+            linkType,
+            block[recordHeaderLength..],
+            order.UInt32(header[12..]),
+            _checkSequenceLength
+        );
         return true;
     }
 
     private void ReadFileHeader(ReadOnlySpan<byte> header)
     {
         if (order.UInt16(header[4..]) is not MajorVersion and var version)
-            throw new InvalidDataException($"this is pcap version {version}, and only version {MajorVersion} can be read");
+        {
+            throw new InvalidDataException(
+                $"this is pcap version {version}, and only version {MajorVersion} can be read"
+            );
+        }
 
         // The top four bits of the link type count the check sequence, in 16-bit words.
         uint link = order.UInt32(header[20..]);

@@ -21,7 +21,8 @@ internal sealed class PcapngFormat : ICaptureFormat
     private Int128 _lastTime;
 
     /// <summary>Null unless <paramref name="start"/>, of four bytes or more, opens a section.</summary>
-    public static PcapngFormat? Recognise(ReadOnlySpan<byte> start) => default(ByteOrder).UInt32(start) == SectionHeader ? new PcapngFormat() : null;
+    public static PcapngFormat? Recognise(ReadOnlySpan<byte> start) =>
+        default(ByteOrder).UInt32(start) == SectionHeader ? new PcapngFormat() : null;
 
     public long Measure(ReadOnlySpan<byte> prefix)
     {
@@ -34,7 +35,9 @@ internal sealed class PcapngFormat : ICaptureFormat
         }
 
         uint length = _order.UInt32(prefix[4..]);
-        return length >= ICaptureFormat.PrefixLength && length % 4 == 0 ? length : throw new InvalidDataException($"a block cannot have a length of {length}");
+        return length >= ICaptureFormat.PrefixLength && length % 4 == 0
+            ? length
+            : throw new InvalidDataException($"a block cannot have a length of {length}");
     }
 
     public bool Decode(ReadOnlyMemory<byte> block, out CaptureRecord record)
@@ -65,7 +68,9 @@ internal sealed class PcapngFormat : ICaptureFormat
     }
 
     private static ReadOnlySpan<byte> Require(ReadOnlyMemory<byte> body, long length) =>
-        length <= body.Length ? body.Span : throw new InvalidDataException("a block is too short for what it says it holds");
+        length <= body.Length
+            ? body.Span
+            : throw new InvalidDataException("a block is too short for what it says it holds");
 
     private static int Padded(int length) => (length + 3) & ~3;
 
@@ -93,9 +98,17 @@ internal sealed class PcapngFormat : ICaptureFormat
         }
 
         // The specification counts the check sequence in bits, yet its example and some writers count bytes.
-        int checkSequence = FindOption(options, CheckSequenceOption, 1) is [byte size] ? size < 8 ? size : size / 8 : 0;
-        long offset = FindOption(options, TimeOffsetOption, 8) is { IsEmpty: false } seconds ? _order.Int64(seconds) : 0;
-        _interfaces.Add(new Interface(_order.UInt16(body), _order.UInt32(body[4..]), (ulong)ticksPerSecond, offset, checkSequence));
+        int checkSequence = FindOption(options, CheckSequenceOption, 1) is [byte size]
+            ? size < 8
+                ? size
+                : size / 8
+            : 0;
+        long offset = FindOption(options, TimeOffsetOption, 8) is { IsEmpty: false } seconds
+            ? _order.Int64(seconds)
+            : 0;
+        _interfaces.Add(
+            new Interface(_order.UInt16(body), _order.UInt32(body[4..]), (ulong)ticksPerSecond, offset, checkSequence)
+        );
     }
 
     private CaptureRecord ReadPacket(ReadOnlyMemory<byte> body, uint type)
@@ -105,12 +118,21 @@ internal sealed class PcapngFormat : ICaptureFormat
         Interface source = InterfaceAt(type == ObsoletePacket ? _order.UInt16(fields) : _order.UInt32(fields));
         ulong ticks = ((ulong)_order.UInt32(fields[4..]) << 32) | _order.UInt32(fields[8..]);
         uint captured = _order.UInt32(fields[12..]);
-        ReadOnlySpan<byte> options = Require(body, FixedLength + (long)captured)[(FixedLength + Padded((int)captured))..];
+        ReadOnlySpan<byte> options = Require(body, FixedLength + (long)captured)[
+            (FixedLength + Padded((int)captured))..
+        ];
 
         // Bits 5 to 8 of a packet's flags, where they are set, override its interface's check sequence.
-        int checkSequence = FindOption(options, PacketFlagsOption, 4) is { IsEmpty: false } flags ? (int)(_order.UInt32(flags) >> 5) & 0xF : 0;
+        int checkSequence = FindOption(options, PacketFlagsOption, 4) is { IsEmpty: false } flags
+            ? (int)(_order.UInt32(flags) >> 5) & 0xF
+            : 0;
         return CaptureRecord.Of(
-            source.TimeOf(ticks), source.LinkType, body.Slice(FixedLength, (int)captured), _order.UInt32(fields[16..]), checkSequence > 0 ? checkSequence : source.CheckSequenceLength);
+            source.TimeOf(ticks),
+            source.LinkType,
+            body.Slice(FixedLength, (int)captured),
+            _order.UInt32(fields[16..]),
+            checkSequence > 0 ? checkSequence : source.CheckSequenceLength
+        );
     }
 
     // It has no time of its own. That of the packet before keeps it in its place when captures are merged.
@@ -120,11 +142,19 @@ internal sealed class PcapngFormat : ICaptureFormat
         Interface source = InterfaceAt(0);
         uint captured = source.SnapLength == 0 ? original : Math.Min(original, source.SnapLength);
         Require(body, 4L + captured);
-        return CaptureRecord.Of(_lastTime, source.LinkType, body.Slice(4, (int)captured), original, source.CheckSequenceLength);
+        return CaptureRecord.Of(
+            _lastTime,
+            source.LinkType,
+            body.Slice(4, (int)captured),
+            original,
+            source.CheckSequenceLength
+        );
     }
 
     private Interface InterfaceAt(uint index) =>
-        index < _interfaces.Count ? _interfaces[(int)index] : throw new InvalidDataException($"a packet names interface {index}, which its section does not describe");
+        index < _interfaces.Count
+            ? _interfaces[(int)index]
+            : throw new InvalidDataException($"a packet names interface {index}, which its section does not describe");
 
     /// <summary>The value of an option, or nothing if it is absent.</summary>
     private ReadOnlySpan<byte> FindOption(ReadOnlySpan<byte> options, int wanted, int wantedLength)
@@ -142,12 +172,19 @@ internal sealed class PcapngFormat : ICaptureFormat
         return [];
     }
 
-    private sealed record Interface(int LinkType, uint SnapLength, ulong TicksPerSecond, long OffsetSeconds, int CheckSequenceLength)
+    private sealed record Interface(
+        int LinkType,
+        uint SnapLength,
+        ulong TicksPerSecond,
+        long OffsetSeconds,
+        int CheckSequenceLength
+    )
     {
         public Int128 TimeOf(ulong ticks)
         {
             (ulong seconds, ulong fraction) = Math.DivRem(ticks, TicksPerSecond);
-            return (((Int128)seconds + OffsetSeconds) * CaptureRecord.NanosecondsPerSecond) + ((Int128)fraction * CaptureRecord.NanosecondsPerSecond / TicksPerSecond);
+            return (((Int128)seconds + OffsetSeconds) * CaptureRecord.NanosecondsPerSecond)
+                + ((Int128)fraction * CaptureRecord.NanosecondsPerSecond / TicksPerSecond);
         }
     }
 }

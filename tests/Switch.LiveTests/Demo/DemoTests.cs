@@ -4,7 +4,8 @@ namespace Switch.LiveTests.Demo;
 
 public class DemoTests
 {
-    private const string Unicast = @"R17 +header 003B0001E0  in 2  L = 10 +out 0\n +R11 .* in 0  L = 1 +out 1\n +R29 .* in 1  L = 11 +out 2\n +B .*""hello"", bit for bit";
+    private const string Unicast =
+        @"R17 +header 003B0001E0  in 2  L = 10 +out 0\n +R11 .* in 0  L = 1 +out 1\n +R29 .* in 1  L = 11 +out 2\n +B .*""hello"", bit for bit";
 
     [Fact]
     public void As_root_it_forwards_on_veth_and_ends_with_ping()
@@ -20,7 +21,19 @@ public class DemoTests
         using var scratch = new Scratch();
         File.SetUnixFileMode(scratch.Root, (UnixFileMode)0b111_101_101);
         new ChildProcess(["cp", "-r", Path.GetDirectoryName(Repository.Xsr)!, scratch["program"]]).Finish();
-        AssertLive(new ChildProcess(["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "env", "--chdir=/", "HOME=/", scratch["program/xsr"], "demo"]).Finish());
+        AssertLive(
+            new ChildProcess([
+                "setpriv",
+                "--reuid=65534",
+                "--regid=65534",
+                "--clear-groups",
+                "env",
+                "--chdir=/",
+                "HOME=/",
+                scratch["program/xsr"],
+                "demo",
+            ]).Finish()
+        );
     }
 
     [Fact]
@@ -30,8 +43,13 @@ public class DemoTests
 
         // Inside a user namespace, root may forbid further ones.
         string output = new ChildProcess([
-            "unshare", "--map-root-user", "sh", "-ec",
-            "echo 0 >/proc/sys/user/max_user_namespaces; echo 0 >/proc/sys/user/max_net_namespaces; exec \"$0\" demo", Repository.Xsr]).Finish();
+            "unshare",
+            "--map-root-user",
+            "sh",
+            "-ec",
+            "echo 0 >/proc/sys/user/max_user_namespaces; echo 0 >/proc/sys/user/max_net_namespaces; exec \"$0\" demo",
+            Repository.Xsr,
+        ]).Finish();
         Assert.Contains("switches in memory", output);
         Assert.Contains("barred here", output);
         Assert.Matches(Unicast, output);
@@ -42,7 +60,13 @@ public class DemoTests
     {
         Needs.Namespaces();
         using var scratch = new Scratch();
-        using var demo = new ChildProcess(["env", "--default-signal=INT", $"TMPDIR={scratch.Root}", Repository.Xsr, "demo"]);
+        using var demo = new ChildProcess([
+            "env",
+            "--default-signal=INT",
+            $"TMPDIR={scratch.Root}",
+            Repository.Xsr,
+            "demo",
+        ]);
         demo.WaitFor("1. A sends");
         demo.Send(Signal.Interrupt);
         Assert.Equal(130, demo.WaitForExit());

@@ -8,7 +8,8 @@ namespace Switch.LiveTests.Edge;
 
 public class HostTrafficTests
 {
-    public static MatrixTheoryData<string, bool> BackendsAndFamilies => new(["auto", "pcap", "packet", "xdp"], [false, true]);
+    public static MatrixTheoryData<string, bool> BackendsAndFamilies =>
+        new(["auto", "pcap", "packet", "xdp"], [false, true]);
 
     [Theory]
     [MemberData(nameof(BackendsAndFamilies))]
@@ -40,10 +41,16 @@ public class HostTrafficTests
         using var network = new LiveNetwork(TopologyGenerator.Linear(3), "auto", ipv6);
         (Socket sender, Socket receiver) = network.UdpPair("h1", "h3", ipv6);
         sender.MergeDatagrams(1001);
-        byte[] data = RandomNumberGenerator.GetBytes(40_500), buffer = new byte[65536];
+        byte[] data = RandomNumberGenerator.GetBytes(40_500),
+            buffer = new byte[65536];
         sender.Send(data);
         Assert.All(data.Chunk(1001), datagram => Assert.Equal(datagram, buffer[..receiver.Receive(buffer)]));
-        Assert.InRange(network["s1"].Port(0).GetProperty("receivedBytes").GetInt64() / network["s1"].Port(0).GetProperty("received").GetInt64(), 1600, 65536);
+        Assert.InRange(
+            network["s1"].Port(0).GetProperty("receivedBytes").GetInt64()
+                / network["s1"].Port(0).GetProperty("received").GetInt64(),
+            1600,
+            65536
+        );
     }
 
     [Theory]
@@ -53,11 +60,16 @@ public class HostTrafficTests
     public void Short_frames_need_no_padding_on_the_way_and_arrive_with_none(Carrier carrier)
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { Carrier = carrier });
-        Tap sender = network.Testbed["h1"].Listen("h1-eth0"), receiver = network.Testbed["h2"].Listen("h2-eth0");
+        Tap sender = network.Testbed["h1"].Listen("h1-eth0"),
+            receiver = network.Testbed["h2"].Listen("h2-eth0");
         Tap core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         for (int length = 14; length <= 61; length++)
         {
-            byte[] frame = [.. Convert.FromHexString("ffffffffffff02000000000188b6"), .. RandomNumberGenerator.GetBytes(length - 14)];
+            byte[] frame =
+            [
+                .. Convert.FromHexString("ffffffffffff02000000000188b6"),
+                .. RandomNumberGenerator.GetBytes(length - 14),
+            ];
             sender.Send(frame);
             receiver.Expect(frame);
             Assert.InRange(core.Next().Length, Ethernet.MinimumLength, 200);
@@ -67,7 +79,9 @@ public class HostTrafficTests
     [Fact]
     public void A_core_link_that_is_too_small_gets_a_warning_with_the_mtu_to_set()
     {
-        using var network = new LiveNetwork(TopologyGenerator.Linear(2), beforeStart: testbed => testbed["s1"].Run("ip", "link", "set", "dev", "s1-eth2", "mtu", "1500"));
+        using var network = new LiveNetwork(TopologyGenerator.Linear(2), beforeStart: testbed =>
+            testbed["s1"].Run("ip", "link", "set", "dev", "s1-eth2", "mtu", "1500")
+        );
         Assert.Contains($"ip link set dev s1-eth2 mtu {network.CoreMtu}", network["s1"].Process.Output);
         network.Testbed["s1"].Run("ip", "link", "set", "dev", "s1-eth2", "mtu", $"{network.CoreMtu}");
         network["s1"].Process.WaitFor("up, and in order");
@@ -87,7 +101,26 @@ public class HostTrafficTests
             foreach ((string name, int number) in new[] { ("s1", 1), ("s2", 2) })
             {
                 testbed[name].Run("ip", "address", "add", $"192.0.2.{number}/24", "dev", "wan");
-                testbed[name].Run("ip", "link", "add", "name", $"{name}-eth2", "up", "mtu", "1600", "type", "vxlan", "id", "58", "dstport", "4789", "remote", $"192.0.2.{3 - number}", "nolearning");
+                testbed[name]
+                    .Run(
+                        "ip",
+                        "link",
+                        "add",
+                        "name",
+                        $"{name}-eth2",
+                        "up",
+                        "mtu",
+                        "1600",
+                        "type",
+                        "vxlan",
+                        "id",
+                        "58",
+                        "dstport",
+                        "4789",
+                        "remote",
+                        $"192.0.2.{3 - number}",
+                        "nolearning"
+                    );
             }
         });
         network.Ping("h1", "h3", "-M", "do", "-s", "1472");

@@ -12,7 +12,8 @@ public class MergedFrameTests
 {
     public static TheoryData<string> Backends => Needs.Backends;
 
-    public static MatrixTheoryData<string, string> BackendsAndChecksums => new(["pcap", "packet", "xdp"], ["udpcsum", "noudpcsum"]);
+    public static MatrixTheoryData<string, string> BackendsAndChecksums =>
+        new(["pcap", "packet", "xdp"], ["udpcsum", "noudpcsum"]);
 
     public static MatrixTheoryData<string, ushort> BackendsAndSegmentSizes => new(["pcap", "packet", "xdp"], [0, 1460]);
 
@@ -22,8 +23,12 @@ public class MergedFrameTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2), backend, ipv6: true);
         network.Testbed["h1"].Run("ip", "link", "set", "dev", "h1-eth0", "gso_max_size", "185000");
-        network.Testbed["h1"].Run("ip", "route", "add", $"{network.Address("h2", ipv6: true)}", "dev", "h1-eth0", "initcwnd", "400");
-        network.Testbed["h2"].Run("ip", "route", "add", $"{network.Address("h1", ipv6: true)}", "dev", "h2-eth0", "initrwnd", "400");
+        network
+            .Testbed["h1"]
+            .Run("ip", "route", "add", $"{network.Address("h2", ipv6: true)}", "dev", "h1-eth0", "initcwnd", "400");
+        network
+            .Testbed["h2"]
+            .Run("ip", "route", "add", $"{network.Address("h1", ipv6: true)}", "dev", "h2-eth0", "initrwnd", "400");
         Tap watcher = network.Testbed["s1"].Listen("s1-eth1");
 
         await network.Transfer("h1", "h2", network.Address("h2", ipv6: true));
@@ -44,7 +49,18 @@ public class MergedFrameTests
         using var network = new LiveNetwork(TopologyGenerator.Linear(2), backend);
         foreach ((string host, string peer, int number) in new[] { ("h1", "h2", 1), ("h2", "h1", 2) })
         {
-            string[] vxlan = ["type", "vxlan", "id", "7", "dstport", "4789", "remote", $"{network.Address(peer)}", checksum];
+            string[] vxlan =
+            [
+                "type",
+                "vxlan",
+                "id",
+                "7",
+                "dstport",
+                "4789",
+                "remote",
+                $"{network.Address(peer)}",
+                checksum,
+            ];
             network.Testbed[host].Run(["ip", "link", "add", "name", "vx", "up", "mtu", "1450", .. vxlan]);
             network.Testbed[host].Run("ip", "address", "add", $"10.7.0.{number}/24", "dev", "vx");
         }
@@ -52,7 +68,10 @@ public class MergedFrameTests
         await network.Transfer("h1", "h2", IPAddress.Parse("10.7.0.2"));
 
         AssertNoneLost(network);
-        Assert.True(backend == "xdp" || network["s1"].Count("sent") > network["s1"].Count("received") + 1000, "no frame was cut");
+        Assert.True(
+            backend == "xdp" || network["s1"].Count("sent") > network["s1"].Count("received") + 1000,
+            "no frame was cut"
+        );
     }
 
     [Theory]
@@ -60,7 +79,13 @@ public class MergedFrameTests
     public void A_frame_that_a_card_has_merged_and_checked_is_cut(string backend, ushort segmentSize)
     {
         SwitchConfig config = Star.Plain(2);
-        using var star = new Star(backend, config with { Ports = [.. config.Ports.Select(port => port with { Role = PortRole.Access })] });
+        using var star = new Star(
+            backend,
+            config with
+            {
+                Ports = [.. config.Ports.Select(port => port with { Role = PortRole.Access })],
+            }
+        );
         Needs.Root();
         star.Inside.Run("ip", "link", "delete", "dev", "sw0");
         Hypervisor card = star.Inside.Own(() => new Hypervisor("sw0"));

@@ -44,9 +44,19 @@ public class ProtectionTests
 
         // Every host gets a broadcast exactly once while the tree is out of use.
         Tap[] hosts = [.. Enumerable.Range(1, 5).Select(i => network.Testbed[$"h{i}"].Listen($"h{i}-eth0"))];
-        byte[][] frames = [.. Enumerable.Range(0, 20).Select(i => (byte[])[.. Convert.FromHexString("ffffffffffff02000000000188b6"), (byte)i])];
+        byte[][] frames =
+        [
+            .. Enumerable
+                .Range(0, 20)
+                .Select(i => (byte[])[.. Convert.FromHexString("ffffffffffff02000000000188b6"), (byte)i]),
+        ];
         hosts[0].SendAll(frames);
-        Assert.All(hosts[1..], host => Assert.Equal(frames, Enumerable.Repeat(host, 1000).Select(tap => tap.Next()).Where(frame => frame.Length == 15).Take(20)));
+        Assert.All(hosts[1..], host =>
+            Assert.Equal(
+                frames,
+                Enumerable.Repeat(host, 1000).Select(tap => tap.Next()).Where(frame => frame.Length == 15).Take(20)
+            )
+        );
     }
 
     [Fact]

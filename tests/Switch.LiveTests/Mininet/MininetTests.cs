@@ -17,7 +17,19 @@ public class MininetTests
     public void Pingall_loses_nothing(string topology, string options, int pings)
     {
         // mn exits 0 on loss, so its summary is what counts.
-        string output = Isolated("/usr/bin/mn", "--custom", "scripts/mininet/xsr.py", "--switch", options, "--controller", "none", "--topo", topology, "--test", "pingall");
+        string output = Isolated(
+            "/usr/bin/mn",
+            "--custom",
+            "scripts/mininet/xsr.py",
+            "--switch",
+            options,
+            "--controller",
+            "none",
+            "--topo",
+            topology,
+            "--test",
+            "pingall"
+        );
         Assert.True(output.Contains($"*** Results: 0% dropped ({pings}/{pings} received)"), output);
     }
 
@@ -34,11 +46,15 @@ public class MininetTests
     [InlineData("shaped_links_keep_their_rate")]
     [InlineData("switch_restarts")]
     [InlineData("no_daemon_outlives_mininet")]
-    public void Scenario(string name) => Assert.Contains("scenario passed", Isolated("tests/mininet/scenarios.py", name));
+    public void Scenario(string name) =>
+        Assert.Contains("scenario passed", Isolated("tests/mininet/scenarios.py", name));
 
     [Fact]
     public void The_pinned_path_example_is_followed_back() =>
-        Assert.Matches(@"(?s) 0% packet loss.*1  s1 .*2  s4 .*3  s3 .*4  s2 .*arrived.*1  s2 .*2  s3 .*3  s4 .*4  s1 .*arrived", Isolated("scripts/mininet/examples/pinned_path.py"));
+        Assert.Matches(
+            @"(?s) 0% packet loss.*1  s1 .*2  s4 .*3  s3 .*4  s2 .*arrived.*1  s2 .*2  s3 .*3  s4 .*4  s1 .*arrived",
+            Isolated("scripts/mininet/examples/pinned_path.py")
+        );
 
     [Fact]
     public void The_multicast_example_is_answered_by_the_members_alone()
@@ -53,7 +69,15 @@ public class MininetTests
 
         // Under scripts/test the glue finds the checkout's own build, as it does for users.
         string[] program = Environment.GetEnvironmentVariable("XSR_BINARY") is null ? [$"XSR={Repository.Xsr}"] : [];
-        using var mininet = new ChildProcess(["env", $"--chdir={Repository.Root}", "PYTHONDONTWRITEBYTECODE=1", .. program, "scripts/isolated", "/usr/bin/python3", .. python]);
+        using var mininet = new ChildProcess([
+            "env",
+            $"--chdir={Repository.Root}",
+            "PYTHONDONTWRITEBYTECODE=1",
+            .. program,
+            "scripts/isolated",
+            "/usr/bin/python3",
+            .. python,
+        ]);
         return mininet.Finish(TimeSpan.FromMinutes(3));
     }
 }

@@ -15,7 +15,14 @@ public class OffloadTests
         using Star star = Offloaded(config);
         Func<int, byte[], VectorCase> reference = Differential.Reference(config);
         var random = new Random(index);
-        VectorCase[] whole = [.. Enumerable.Range(0, 1500).Select(_ => reference(config.Ports[random.Next(config.Ports.Count)].Id, RandomUnicast(config, random)))];
+        VectorCase[] whole =
+        [
+            .. Enumerable
+                .Range(0, 1500)
+                .Select(_ =>
+                    reference(config.Ports[random.Next(config.Ports.Count)].Id, RandomUnicast(config, random))
+                ),
+        ];
 
         // Every undamaged unicast frame that is forwarded at all must be forwarded by the kernel.
         Differential.Check(star, whole);
@@ -25,8 +32,13 @@ public class OffloadTests
         VectorCase[] damaged = [.. whole.Select(item => reference(item.In, Damage(item.Frame, random)))];
         Differential.Check(star, [.. Vectors.All[index].Cases.Concat(damaged).Where(Differential.ReachesTheSwitch)]);
         Assert.Equal(
-            whole.Concat(Vectors.All[index].Cases).Concat(damaged).Where(Differential.ReachesTheSwitch).Sum(item => item.Out.Length * item.LeavesAs.Length),
-            star.Daemon.Count("sentBytes"));
+            whole
+                .Concat(Vectors.All[index].Cases)
+                .Concat(damaged)
+                .Where(Differential.ReachesTheSwitch)
+                .Sum(item => item.Out.Length * item.LeavesAs.Length),
+            star.Daemon.Count("sentBytes")
+        );
     }
 
     [Fact]
@@ -127,31 +139,69 @@ public class OffloadTests
     {
         Topology topology = TopologyGenerator.Clos(1, 2, 2);
         using var network = new LiveNetwork(topology, "auto", flags: "--offload");
-        Wait.Until(() => network["spine1"].Status.GetProperty("ports").EnumerateArray().All(port => port.GetProperty("offload").GetProperty("sends").GetBoolean()));
+        Wait.Until(() =>
+            network["spine1"]
+                .Status.GetProperty("ports")
+                .EnumerateArray()
+                .All(port => port.GetProperty("offload").GetProperty("sends").GetBoolean())
+        );
         using var stream = new UdpStream(network, "h1", "h2");
         Operating.ReloadTests.ChangeKeys(network, stream);
         Assert.Equal((0, 0), (stream.Finish(), stream.Reordered));
-        Assert.InRange(network["spine1"].Port(1).GetProperty("offload").GetProperty("sent").GetInt64(), stream.Sent, stream.Sent + 10);
+        Assert.InRange(
+            network["spine1"].Port(1).GetProperty("offload").GetProperty("sent").GetInt64(),
+            stream.Sent,
+            stream.Sent + 10
+        );
     }
 
     private static Star Offloaded(SwitchConfig config)
     {
         var star = new Star("xdp", config);
-        star.Outside.Run("sh", "-ec", string.Join('\n', config.Ports.Select(port => $"{ChildProcess.Locate("ethtool")} -K tap{port.Id} gro on")));
+        star.Outside.Run(
+            "sh",
+            "-ec",
+            string.Join('\n', config.Ports.Select(port => $"{ChildProcess.Locate("ethtool")} -K tap{port.Id} gro on"))
+        );
         return star.Start("--offload");
     }
 
     private static JsonElement Offload(Star star, int port) => star.Daemon.Port(port).GetProperty("offload");
 
-    private static long SentByKernel(Star star) => star.Daemon.Status.GetProperty("ports").EnumerateArray().Sum(port => port.GetProperty("offload").GetProperty("sent").GetInt64());
+    private static long SentByKernel(Star star) =>
+        star
+            .Daemon.Status.GetProperty("ports")
+            .EnumerateArray()
+            .Sum(port => port.GetProperty("offload").GetProperty("sent").GetInt64());
 
     private static byte[] RandomUnicast(SwitchConfig config, Random random)
     {
-        byte[] route = new byte[random.Next(3) == 0 ? 1 : random.Next(1, 33)], frame = new byte[300];
+        byte[] route = new byte[random.Next(3) == 0 ? 1 : random.Next(1, 33)],
+            frame = new byte[300];
         random.NextBytes(route);
-        XsrHeader header = XsrHeader.Write(new byte[40], LabelKind.Unicast, random.GetItems([0, 0, 0, 2, 3], 1)[0], NextProtocol.None, random.GetItems<byte>([0, 0, 1, 2, 255], 1)[0], route);
-        int length = FrameBuilder.Write(frame, (Carrier)random.Next(3), config.Carriers, 0x0200_0000_0002, 0x0200_0000_0001, header, new byte[random.Next(4, 40)]);
-        return [.. frame[..12], .. Convert.FromHexString(random.GetItems(["", "", "81000005", "88a8000781000005"], 1)[0]), .. frame[12..length]];
+        XsrHeader header = XsrHeader.Write(
+            new byte[40],
+            LabelKind.Unicast,
+            random.GetItems([0, 0, 0, 2, 3], 1)[0],
+            NextProtocol.None,
+            random.GetItems<byte>([0, 0, 1, 2, 255], 1)[0],
+            route
+        );
+        int length = FrameBuilder.Write(
+            frame,
+            (Carrier)random.Next(3),
+            config.Carriers,
+            0x0200_0000_0002,
+            0x0200_0000_0001,
+            header,
+            new byte[random.Next(4, 40)]
+        );
+        return
+        [
+            .. frame[..12],
+            .. Convert.FromHexString(random.GetItems(["", "", "81000005", "88a8000781000005"], 1)[0]),
+            .. frame[12..length],
+        ];
     }
 
     private static byte[] Damage(byte[] frame, Random random)

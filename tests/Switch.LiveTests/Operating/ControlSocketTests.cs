@@ -14,7 +14,8 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(4) with { Secret = "hush" });
         network.Ping("h1", "h3");
-        string text = Cli.Run("status", network["s1"].Socket).Succeeded().Out, json = Cli.Run("status", "--control", network["s1"].Socket, "--json").Succeeded().Out;
+        string text = Cli.Run("status", network["s1"].Socket).Succeeded().Out,
+            json = Cli.Run("status", "--control", network["s1"].Socket, "--json").Succeeded().Out;
         Assert.Matches(@"0 +s1-eth1 +access +up +packet +[1-9]", text);
         Assert.Matches(@"s2 +h2 +\d, \d \(backup\)", text);
         Assert.Matches(@"([0-9a-f]{2}:){5}[0-9a-f]{2} +s3 +0", text);
@@ -34,13 +35,28 @@ public class ControlSocketTests
         using var scratch = new Scratch();
         const string Name = "../Zürich [red]1";
         string[] xsr = ["env", $"XSR_RUN_DIR={scratch["run"]}", Repository.Xsr];
-        star.Inside.Start([.. xsr, "run", scratch.Write("s.json", SwitchFile.Serialize(star.Config with { Name = Name }))]).WaitFor("forwarding on");
+        star.Inside.Start([
+                .. xsr,
+                "run",
+                scratch.Write("s.json", SwitchFile.Serialize(star.Config with { Name = Name })),
+            ])
+            .WaitFor("forwarding on");
 
         Assert.Single(Directory.GetFiles(scratch["run"], "*", new EnumerationOptions { AttributesToSkip = 0 }));
         Assert.StartsWith($"{Name}: running", star.Outside.Run([.. xsr, "status", Name]));
-        Assert.Equal(Name, JsonDocument.Parse(star.Outside.Run([.. xsr, "status", "--json"])).RootElement.GetProperty("switches")[0].GetProperty("name").GetString());
+        Assert.Equal(
+            Name,
+            JsonDocument
+                .Parse(star.Outside.Run([.. xsr, "status", "--json"]))
+                .RootElement.GetProperty("switches")[0]
+                .GetProperty("name")
+                .GetString()
+        );
         star.Outside.Start([.. xsr, "status", "--watch"]).WaitFor("running for", times: 2);
-        Assert.Equal(1, star.Outside.Run(["sh", "-c", "\"$@\" status --watch --json | head -n 1", "sh", .. xsr]).Count('\n'));
+        Assert.Equal(
+            1,
+            star.Outside.Run(["sh", "-c", "\"$@\" status --watch --json | head -n 1", "sh", .. xsr]).Count('\n')
+        );
         Assert.Equal(2, star.Outside.Start(["sh", "-c", "\"$@\" run absent.json >&-", "sh", .. xsr]).WaitForExit());
         Assert.Equal(1, star.Outside.Start([.. xsr, "status", "s9"]).WaitForExit());
     }
@@ -50,9 +66,21 @@ public class ControlSocketTests
     {
         using Star star = new Star("packet").Start();
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(star.Daemon.Socket));
-        foreach ((string path, string cause) in new[] { (star.Daemon.Socket, "another switch is using it"), (star.Testbed.FileOf("s1"), "a file is in the way") })
+        foreach (
+            (string path, string cause) in new[]
+            {
+                (star.Daemon.Socket, "another switch is using it"),
+                (star.Testbed.FileOf("s1"), "a file is in the way"),
+            }
+        )
         {
-            ChildProcess second = star.Inside.Start(Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--control", path);
+            ChildProcess second = star.Inside.Start(
+                Repository.Xsr,
+                "run",
+                star.Testbed.FileOf("s1"),
+                "--control",
+                path
+            );
             Assert.Equal(1, second.WaitForExit());
             Assert.Contains(cause, second.Output);
         }
@@ -79,7 +107,10 @@ public class ControlSocketTests
 
         NetworkStream Connect()
         {
-            var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = 30_000 };
+            var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified)
+            {
+                ReceiveTimeout = 30_000,
+            };
             socket.Connect(new UnixDomainSocketEndPoint(star.Daemon.Socket));
             return new NetworkStream(socket, ownsSocket: true);
         }
@@ -106,7 +137,10 @@ public class ControlSocketTests
         Assert.Matches(@"\A[^\n]* 127\.0\.0\.1:9464 [^\n]*\n\z", star.Inside.Run("ss", "-Hltn"));
 
         // Clients that say nothing cannot take the switch's descriptors.
-        Socket[] idle = [.. Enumerable.Range(0, 300).Select(_ => star.Inside.Own(() => new TcpClient("127.0.0.1", 9464)).Client)];
+        Socket[] idle =
+        [
+            .. Enumerable.Range(0, 300).Select(_ => star.Inside.Own(() => new TcpClient("127.0.0.1", 9464)).Client),
+        ];
         Assert.InRange(Directory.GetFiles($"/proc/{star.Daemon.Process.Id}/fd").Length, 1, 200);
         Array.ForEach(idle, client => client.Dispose());
         foreach (string host in new[] { "127.0.0.1", "localhost" })
@@ -123,24 +157,39 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(5) with { Carrier = Wire.Carrier.Ipv6 });
         using var scratch = new Scratch();
-        string s1 = network["s1"].Socket, file = scratch.Write("ring.json", TopologyFile.Serialize(network.Topology));
+        string s1 = network["s1"].Socket,
+            file = scratch.Write("ring.json", TopologyFile.Serialize(network.Topology));
         Tap host = network.Testbed["h3"].Listen("h3-eth0");
         JsonElement ping = Cli.Run("ping", s1, "h3", "-c", "3", "--interval", "0", "--timeout", "10000", "--json").Json;
-        Assert.Equal((3, "s3"), (ping.GetProperty("answered").GetInt32(), ping.GetProperty("probes")[2].GetProperty("switch").GetString()));
+        Assert.Equal(
+            (3, "s3"),
+            (ping.GetProperty("answered").GetInt32(), ping.GetProperty("probes")[2].GetProperty("switch").GetString())
+        );
         Assert.Null(host.TryReceive());
 
-        string label = Cli.Run("label", file, "--from", "h1", "--to", "h3", "--via", "s5,s4", "--json").Json.GetProperty("labels")[0].GetProperty("header").GetString()!;
-        Assert.Matches(@"1  s1  in 0  out \d .* ms\n +2  s5 .*\n +3  s4 .*\n +4  s3  in \d  out 0 .*\narrived", Cli.Run("trace", s1, "--label", label, "--timeout", "10000").Succeeded().Out);
+        string label = Cli.Run("label", file, "--from", "h1", "--to", "h3", "--via", "s5,s4", "--json")
+            .Json.GetProperty("labels")[0]
+            .GetProperty("header")
+            .GetString()!;
+        Assert.Matches(
+            @"1  s1  in 0  out \d .* ms\n +2  s5 .*\n +3  s4 .*\n +4  s3  in \d  out 0 .*\narrived",
+            Cli.Run("trace", s1, "--label", label, "--timeout", "10000").Succeeded().Out
+        );
 
         network.Testbed["h3"].Run("ip", "link", "set", "dev", "h3-eth0", "down");
-        Wait.Until(() => Cli.Run("trace", s1, "h3") is { Exit: 1 } unplugged && unplugged.Out.Contains("the host's port is down"));
+        Wait.Until(() =>
+            Cli.Run("trace", s1, "h3") is { Exit: 1 } unplugged && unplugged.Out.Contains("the host's port is down")
+        );
 
         network["s4"].Freeze();
         CommandResult broken = Cli.Run("trace", s1, "--label", label, "--timeout", "300");
         Assert.Equal(1, broken.Exit);
         Assert.Matches(@"3  no answer\n(.*\n)*did not arrive", broken.Out);
         Assert.Contains("did you mean \"h3\"", Cli.Run("ping", s1, "H3").Error);
-        Assert.Contains("dropped by the first switch: unknown_epoch", Cli.Run("ping", s1, "--label", "038f000100", "-c", "1").Out);
+        Assert.Contains(
+            "dropped by the first switch: unknown_epoch",
+            Cli.Run("ping", s1, "--label", "038f000100", "-c", "1").Out
+        );
     }
 
     [Fact]
@@ -148,11 +197,16 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { MaxHosts = 256 });
         network.Ping("h1", "h2");
-        Tap host = network.Testbed["h1"].Listen("h1-eth0"), core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
+        Tap host = network.Testbed["h1"].Listen("h1-eth0"),
+            core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         Daemon edge = network["s1"];
         var random = new Random(1);
         Flood(5000);
-        (string log, long allocated, long resident) = (edge.Process.Output, edge.Count("workerAllocatedBytes"), edge.ResidentKilobytes());
+        (string log, long allocated, long resident) = (
+            edge.Process.Output,
+            edge.Count("workerAllocatedBytes"),
+            edge.ResidentKilobytes()
+        );
 
         Flood(100_000);
         Assert.Equal(log, edge.Process.Output);

@@ -58,7 +58,8 @@ public class ProbeSizeTests
 
         Assert.EndsWith(
             $"  2  dropped by the first switch: too_big\n{Blame(network, "s1", "s2", needed)}\ndid not arrive\n",
-            Run(network, "trace", "max", Patient).Out);
+            Run(network, "trace", "max", Patient).Out
+        );
 
         JsonElement ping = Failed(Run(network, "ping", "max", Patient, "-c", "1", "--json"));
         Assert.True(ping.GetProperty("lostToSize").GetBoolean());
@@ -97,8 +98,12 @@ public class ProbeSizeTests
     }
 
     private static CommandResult Run(
-        LiveNetwork network, string command, string size, string timeout, params string[] flags) =>
-        Cli.Run([command, network["s1"].Socket, "h4", "--size", size, "--timeout", timeout, .. flags]);
+        LiveNetwork network,
+        string command,
+        string size,
+        string timeout,
+        params string[] flags
+    ) => Cli.Run([command, network["s1"].Socket, "h4", "--size", size, "--timeout", timeout, .. flags]);
 
     private static JsonElement Failed(CommandResult result)
     {
@@ -113,9 +118,12 @@ public class ProbeSizeTests
     }
 
     private static int PortId(LiveNetwork network, string name, string neighbour) =>
-        network[name].Status.GetProperty("ports").EnumerateArray()
+        network[name]
+            .Status.GetProperty("ports")
+            .EnumerateArray()
             .Single(port => port.GetProperty("peer").GetString() == neighbour)
-            .GetProperty("id").GetInt32();
+            .GetProperty("id")
+            .GetInt32();
 
     private static string Blame(LiveNetwork network, string near, string far, int mtu) =>
         $"frames of this size are lost between {near} port {PortId(network, near, far)} "

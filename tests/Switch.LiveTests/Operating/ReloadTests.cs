@@ -42,7 +42,12 @@ public class ReloadTests
     public void A_port_can_change_its_id_and_its_back_end()
     {
         using Star star = new Star("xdp").Start();
-        star.Testbed.Write(star.Config = star.Config with { Ports = [new(1, "sw0"), new(0, "sw1") { Backend = Backend.Packet }, new(2, "sw2")] });
+        star.Testbed.Write(
+            star.Config = star.Config with
+            {
+                Ports = [new(1, "sw0"), new(0, "sw1") { Backend = Backend.Packet }, new(2, "sw2")],
+            }
+        );
         star.Daemon.Reload();
         byte[][] frames = star.Frames(0, 2, 10);
         star[1].SendAll(frames);
@@ -75,11 +80,16 @@ public class ReloadTests
     {
         using Star star = new Star("auto", mtu: 60_000).Start();
         PortConfig[] ports = [.. star.Config.Ports];
-        foreach ((PortConfig[] wrong, string cause) in new (PortConfig[], string)[]
-        {
-            ([.. ports, new(3, "lo")], "port 3 (lo): it is not an Ethernet interface"),
-            ([ports[0] with { Backend = Backend.Xdp }, .. ports[1..]], "port 0 (sw0): MTU 60000 is more than AF_XDP can carry"),
-        })
+        foreach (
+            (PortConfig[] wrong, string cause) in new (PortConfig[], string)[]
+            {
+                ([.. ports, new(3, "lo")], "port 3 (lo): it is not an Ethernet interface"),
+                (
+                    [ports[0] with { Backend = Backend.Xdp }, .. ports[1..]],
+                    "port 0 (sw0): MTU 60000 is more than AF_XDP can carry"
+                ),
+            }
+        )
         {
             star.Testbed.Write(star.Config with { Ports = wrong, Banks = [new BankConfig(1) { Seed = "other" }] });
             Assert.Contains(cause, Cli.Run("reload", star.Daemon.Socket).Error);
@@ -90,8 +100,16 @@ public class ReloadTests
     [Fact]
     public void Keys_change_across_a_network_with_no_frame_lost()
     {
-        using var network = new LiveNetwork(TopologyGenerator.Clos(2, 2, 4) with { Secret = "old", Pins = [new TopologyPin("h2", "h4", ["spine2"])] });
-        using UdpStream spread = new(network, "h1", "h3", flows: 8), pinned = new(network, "h2", "h4"), following = new(network, "h4", "h2");
+        using var network = new LiveNetwork(
+            TopologyGenerator.Clos(2, 2, 4) with
+            {
+                Secret = "old",
+                Pins = [new TopologyPin("h2", "h4", ["spine2"])],
+            }
+        );
+        using UdpStream spread = new(network, "h1", "h3", flows: 8),
+            pinned = new(network, "h2", "h4"),
+            following = new(network, "h4", "h2");
         ChangeKeys(network, spread);
         Assert.All([spread, pinned, following], stream => Assert.Equal(0, stream.Finish()));
         Assert.Equal(0, spread.Reordered);
@@ -102,8 +120,16 @@ public class ReloadTests
     /// <summary>Add the new epoch, move the edges over, retire the old one.</summary>
     internal static void ChangeKeys(LiveNetwork network, UdpStream stream)
     {
-        TopologyEpoch old = new(0), next = new(1, "new");
-        foreach ((TopologyEpoch[] banks, int edges) in new (TopologyEpoch[], int)[] { ([old, next], 0), ([old, next], 1), ([next], 1) })
+        TopologyEpoch old = new(0),
+            next = new(1, "new");
+        foreach (
+            (TopologyEpoch[] banks, int edges) in new (TopologyEpoch[], int)[]
+            {
+                ([old, next], 0),
+                ([old, next], 1),
+                ([next], 1),
+            }
+        )
         {
             network.Roll(network.Topology with { Epochs = banks, Epoch = edges });
             stream.Flows();

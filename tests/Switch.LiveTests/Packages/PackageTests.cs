@@ -9,13 +9,15 @@ public class PackageTests
     [Fact(Explicit = true)]
     public void The_deb_installs_and_runs_the_demo_mininet_and_the_dissector()
     {
-        string output = WithDebInstalled("""
+        string output = WithDebInstalled(
+            """
             xsr demo
             /usr/bin/mn --custom /usr/share/xsr/mininet/xsr.py --switch xsr --controller none --topo clos,2,2,3 --test pingall
             tshark -G protocols | cut -f 3 | grep -x xsr | sed 's/^/dissector: /'
             dpkg --remove xsr
             test ! -e /usr/bin/xsr
-            """);
+            """
+        );
         Assert.All([Pinged, "0% dropped (2/2 received)", "dissector: xsr"], text => Assert.Contains(text, output));
     }
 
@@ -23,7 +25,8 @@ public class PackageTests
     public void The_unit_is_valid_and_hardened_and_its_user_and_capabilities_are_enough()
     {
         // There is no systemd to ask, so setpriv gives the command what the unit would.
-        string output = WithDebInstalled("""
+        string output = WithDebInstalled(
+            """
             unit=/lib/systemd/system/xsr@.service
             remarks=$(systemd-analyze verify xsr@r11.service 2>&1)
             if grep xsr <<<"$remarks"; then exit 1; fi
@@ -44,7 +47,8 @@ public class PackageTests
             xsr status r11
             kill $!
             wait $!
-            """);
+            """
+        );
         Assert.Matches(@"r11-eth0 +core +up +xdp", output);
         Assert.Contains("R11: reloaded", output);
     }
@@ -54,18 +58,26 @@ public class PackageTests
     {
         Assert.Matches("with the vector(256|512)", Run($"'{Packages}/xsr' bench --seconds 0.01"));
         Assert.Contains("vector256", Run($"qemu-x86_64 -cpu Haswell '{Packages}/xsr' bench --seconds 0.01"));
-        Assert.Contains("The required instruction sets are not supported by the current CPU", Run($"! qemu-x86_64 -cpu Nehalem '{Packages}/xsr' --version"));
+        Assert.Contains(
+            "The required instruction sets are not supported by the current CPU",
+            Run($"! qemu-x86_64 -cpu Nehalem '{Packages}/xsr' --version")
+        );
     }
 
     [Fact(Explicit = true)]
     public void The_tool_installs_and_runs_the_demo()
     {
         Needs.Namespaces();
-        Assert.Contains(Pinged, Run($"""
-            echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
-            NUGET_PACKAGES=$PWD/cache dotnet tool install XsrSwitch --tool-path tools
-            tools/xsr demo
-            """));
+        Assert.Contains(
+            Pinged,
+            Run(
+                $"""
+                echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
+                NUGET_PACKAGES=$PWD/cache dotnet tool install XsrSwitch --tool-path tools
+                tools/xsr demo
+                """
+            )
+        );
     }
 
     [Fact(Explicit = true)]
@@ -73,7 +85,8 @@ public class PackageTests
     {
         string example = File.ReadAllText(Repository.File("docs/libraries.md")).Split("```csharp")[1].Split("```")[0];
         using var scratch = new Scratch();
-        string output = Run($"""
+        string output = Run(
+            $"""
             echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
             export NUGET_PACKAGES=$PWD/cache
             dotnet new console --name app --no-restore
@@ -81,7 +94,8 @@ public class PackageTests
             cp '{scratch.Write("Program.cs", example)}' app
             dotnet run --project app --disable-build-servers
             ls cache/*/*/lib/*/
-            """);
+            """
+        );
         Assert.Matches(@"leaf1 sends it to port \d", output);
         Assert.All(["Wire", "Dataplane", "Control"], name => Assert.Contains($"Switch.{name}.xml", output));
     }
@@ -90,7 +104,12 @@ public class PackageTests
     public void A_fresh_clone_runs_the_demo_from_a_path_with_a_space()
     {
         Needs.Namespaces();
-        Assert.Contains(Pinged, Run($"git clone --quiet 'file://{Repository.Root}' 'a clone'; cd 'a clone'; ./xsr demo; test -z \"$(git status --porcelain)\""));
+        Assert.Contains(
+            Pinged,
+            Run(
+                $"git clone --quiet 'file://{Repository.Root}' 'a clone'; cd 'a clone'; ./xsr demo; test -z \"$(git status --porcelain)\""
+            )
+        );
     }
 
     // The package goes into overlays that only this script sees, so the machine stays as it was.
@@ -108,7 +127,8 @@ public class PackageTests
             dpkg --install '{Packages}'/xsr_*_amd64.deb
             {script}
             """,
-            Repository.File("scripts/isolated"));
+            Repository.File("scripts/isolated")
+        );
     }
 
     private static string Run(string script, params string[] wrapper)

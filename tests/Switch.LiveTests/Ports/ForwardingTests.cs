@@ -9,7 +9,8 @@ public class ForwardingTests
 {
     public static TheoryData<string> Backends => Needs.Backends;
 
-    public static MatrixTheoryData<string, int> BackendsAndVectors => new(["pcap", "packet", "xdp"], Enumerable.Range(0, Vectors.All.Length));
+    public static MatrixTheoryData<string, int> BackendsAndVectors =>
+        new(["pcap", "packet", "xdp"], Enumerable.Range(0, Vectors.All.Length));
 
     [Theory]
     [MemberData(nameof(BackendsAndVectors))]
@@ -25,8 +26,17 @@ public class ForwardingTests
     {
         Backend[] backends = [Backend.Pcap, Backend.Packet, Backend.Xdp, Backend.Xdp];
         SwitchConfig config = Star.Plain(4);
-        using Star star = new Star("auto", config with { Ports = [.. config.Ports.Select(port => port with { Backend = backends[port.Id] })] }).Start();
-        Assert.Equal(["pcap", "packet", "xdp", "xdp"], Enumerable.Range(0, 4).Select(id => star.Daemon.Port(id, "backend")));
+        using Star star = new Star(
+            "auto",
+            config with
+            {
+                Ports = [.. config.Ports.Select(port => port with { Backend = backends[port.Id] })],
+            }
+        ).Start();
+        Assert.Equal(
+            ["pcap", "packet", "xdp", "xdp"],
+            Enumerable.Range(0, 4).Select(id => star.Daemon.Port(id, "backend"))
+        );
         for (int from = 0; from < 4; from++)
         {
             int[] others = [.. Enumerable.Range(0, 4).Where(id => id != from)];
@@ -70,10 +80,13 @@ public class ForwardingTests
     public void Vlan_tags_leave_as_they_came(string backend)
     {
         using Star star = new Star(backend).Start();
-        byte[] frame = star.Frames(0, 1, 1)[0], full = star.Frames(0, 1, 1, length: 1514)[0];
+        byte[] frame = star.Frames(0, 1, 1)[0],
+            full = star.Frames(0, 1, 1, length: 1514)[0];
         byte[][] tagged =
         [
-            .. new[] { "8100a00a", "81000000", "88a8006481000014", "8100000181000002" }.Select(tags => (byte[])[.. frame[..12], .. Convert.FromHexString(tags), .. frame[12..]]),
+            .. new[] { "8100a00a", "81000000", "88a8006481000014", "8100000181000002" }.Select(tags =>
+                (byte[])[.. frame[..12], .. Convert.FromHexString(tags), .. frame[12..]]
+            ),
             [.. full[..12], 0x81, 0x00, 0x00, 0x05, .. full[12..]],
         ];
         star[0].SendAll(tagged);
@@ -85,13 +98,18 @@ public class ForwardingTests
     public void A_lone_frame_waits_for_no_batch_and_no_timer(string backend)
     {
         using Star star = new Star(backend).Start();
-        TimeSpan[] delays = [.. star.Frames(0, 1, 101).Select(frame =>
-        {
-            long start = Stopwatch.GetTimestamp();
-            star[0].Send(frame);
-            star[1].Expect(frame);
-            return Stopwatch.GetElapsedTime(start);
-        }).Order()];
+        TimeSpan[] delays =
+        [
+            .. star.Frames(0, 1, 101)
+                .Select(frame =>
+                {
+                    long start = Stopwatch.GetTimestamp();
+                    star[0].Send(frame);
+                    star[1].Expect(frame);
+                    return Stopwatch.GetElapsedTime(start);
+                })
+                .Order(),
+        ];
 
         // The kernel's shortest batching timer is a millisecond, and would hold every frame. The quickest tenth shows it is not there.
         Assert.InRange(delays[10], TimeSpan.Zero, TimeSpan.FromMilliseconds(0.9));
@@ -115,7 +133,10 @@ public class ForwardingTests
     public void What_overflows_the_ring_is_counted_and_the_rest_arrives_in_order(string backend)
     {
         using Star star = new Star(backend).Start();
-        byte[][] frames = [.. star.Frames(0, 1, 1500).Zip(star.Frames(0, 2, 1500), (a, b) => new[] { a, b }).SelectMany(pair => pair)];
+        byte[][] frames =
+        [
+            .. star.Frames(0, 1, 1500).Zip(star.Frames(0, 2, 1500), (a, b) => new[] { a, b }).SelectMany(pair => pair),
+        ];
         star.Daemon.Freeze();
         star[0].SendAll(frames);
         star.Daemon.Thaw();
@@ -147,7 +168,8 @@ public class ForwardingTests
     public void Short_batches_leak_no_buffer_and_allocate_nothing(string backend)
     {
         using Star star = new Star(backend).Start();
-        Func<int, byte[]> unicast = Star.Frames(star.Config, 0, [1]), tree = Star.Frames(star.Config, 0, [1, 2]);
+        Func<int, byte[]> unicast = Star.Frames(star.Config, 0, [1]),
+            tree = Star.Frames(star.Config, 0, [1, 2]);
         byte[] junk = new byte[60];
         long before = star.Daemon.Count("workerAllocatedBytes");
         for (int round = 0; round < 8000; round++)
@@ -172,7 +194,8 @@ public class ForwardingTests
         star.Pass(0, 1, count: 200, length: mtu + 14);
     }
 
-    public static MatrixTheoryData<string, int> BackendsAndMtus => new(["pcap", "packet", "xdp"], [576, 1280, 1500, 9000]);
+    public static MatrixTheoryData<string, int> BackendsAndMtus =>
+        new(["pcap", "packet", "xdp"], [576, 1280, 1500, 9000]);
 
     [Theory]
     [InlineData("pcap", 1)]
@@ -193,16 +216,29 @@ public class ForwardingTests
         Assert.Equal(frames.OrderBy(frame => frame[11]), arrived.OrderBy(frame => frame[11]));
         star.ExpectQuiet(800);
 
-        int busy = star.Daemon.Port(0).GetProperty("receivedByWorker").EnumerateArray().Count(count => count.GetInt64() > 0);
+        int busy = star
+            .Daemon.Port(0)
+            .GetProperty("receivedByWorker")
+            .EnumerateArray()
+            .Count(count => count.GetInt64() > 0);
         Assert.InRange(busy, workers == 1 || backend == "pcap" ? 1 : 2, workers);
-        Assert.Contains("promiscuity", star.Inside.Run("ip", "-details", "link", "show", "dev", "sw0").Replace("promiscuity 0", ""));
+        Assert.Contains(
+            "promiscuity",
+            star.Inside.Run("ip", "-details", "link", "show", "dev", "sw0").Replace("promiscuity 0", "")
+        );
     }
 
     [Fact]
     public void Workers_are_pinned_as_the_file_says()
     {
         using Star star = new Star("packet", Star.Plain(3) with { Workers = 2, Cpus = [0, 0] }).Start();
-        string[] workers = [.. Directory.GetDirectories($"/proc/{star.Daemon.Process.Id}/task").Select(task => File.ReadAllText($"{task}/status")).Where(status => status.Contains("xsr-worker"))];
+        string[] workers =
+        [
+            .. Directory
+                .GetDirectories($"/proc/{star.Daemon.Process.Id}/task")
+                .Select(task => File.ReadAllText($"{task}/status"))
+                .Where(status => status.Contains("xsr-worker")),
+        ];
         Assert.Equal(2, workers.Count(status => status.Contains("Cpus_allowed_list:\t0\n")));
         star.Pass(0, 1, 100);
         star.Pass(1, 0, 100);
@@ -214,7 +250,21 @@ public class ForwardingTests
     public void A_slow_port_stalls_no_other(string backend)
     {
         using var star = new Star(backend);
-        star.Inside.Run("tc", "qdisc", "add", "dev", "sw1", "root", "tbf", "rate", "8bit", "burst", "1600", "limit", "3000");
+        star.Inside.Run(
+            "tc",
+            "qdisc",
+            "add",
+            "dev",
+            "sw1",
+            "root",
+            "tbf",
+            "rate",
+            "8bit",
+            "burst",
+            "1600",
+            "limit",
+            "3000"
+        );
         star.Start()[0].SendAll(star.Frames(0, 1, 500, length: 1000));
         star.Pass(0, 2, 500);
         Wait.UntilEqual(1000, () => star.Daemon.Count("sent") + star.Daemon.Drops("tx_full"));
@@ -229,6 +279,9 @@ public class ForwardingTests
         star.Start()[0].SendAll(star.Frames(0, 1, 10, length: 1000));
         star.Pass(0, 1, 5);
         star.ExpectQuiet(15);
-        Assert.Equal((5, 300, 10), (star.Daemon.Count("sent"), star.Daemon.Count("sentBytes"), star.Daemon.Drops("tx_full")));
+        Assert.Equal(
+            (5, 300, 10),
+            (star.Daemon.Count("sent"), star.Daemon.Count("sentBytes"), star.Daemon.Drops("tx_full"))
+        );
     }
 }

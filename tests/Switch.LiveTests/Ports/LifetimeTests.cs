@@ -10,7 +10,8 @@ public class LifetimeTests
 {
     public static TheoryData<string> Backends => Needs.Backends;
 
-    public static MatrixTheoryData<string, string> BackendsAndStates => new(["pcap", "packet", "xdp"], ["idle", "loaded", "port down"]);
+    public static MatrixTheoryData<string, string> BackendsAndStates =>
+        new(["pcap", "packet", "xdp"], ["idle", "loaded", "port down"]);
 
     [Fact]
     public void The_log_names_the_vector_kernel_and_why_auto_chose()
@@ -27,7 +28,10 @@ public class LifetimeTests
     public void Auto_falls_back_at_a_jumbo_mtu_and_says_why()
     {
         using Star star = new Star("auto", mtu: 9000).Start();
-        Assert.Contains("packet (mapped ring), chosen by auto: frames of MTU 9000 do not fit one XDP buffer", star.Daemon.Process.Output);
+        Assert.Contains(
+            "packet (mapped ring), chosen by auto: frames of MTU 9000 do not fit one XDP buffer",
+            star.Daemon.Process.Output
+        );
         star.Pass(0, 1, length: 9014);
     }
 
@@ -102,7 +106,8 @@ public class LifetimeTests
         star.Daemon.Process.WaitFor("is down");
         Wait.Until(() =>
         {
-            TimeSpan before = star.Daemon.CpuTime(), window = TimeSpan.FromSeconds(1);
+            TimeSpan before = star.Daemon.CpuTime(),
+                window = TimeSpan.FromSeconds(1);
             Assert.False(Tap.WaitAny([star[0], star[1]], window));
             return star.Daemon.CpuTime() - before < window / 100;
         });
@@ -125,7 +130,10 @@ public class LifetimeTests
         using var testbed = new Testbed([Repository.Xsr]);
         ChildProcess daemon = testbed.Launch(Star.Plain(1));
         Assert.Equal(1, daemon.WaitForExit());
-        Assert.Equal("xsr: there is no interface sw0: create it, or correct the switch file ('ip link' lists them)\n", daemon.Output);
+        Assert.Equal(
+            "xsr: there is no interface sw0: create it, or correct the switch file ('ip link' lists them)\n",
+            daemon.Output
+        );
     }
 
     [Theory]
@@ -138,9 +146,22 @@ public class LifetimeTests
         using var star = new Star(backend);
         star.Testbed.Write(star.Config);
         ChildProcess daemon = star.Inside.Start(
-            "setpriv", "--bounding-set=-all", "--inh-caps=-all", Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--backend", backend, "--control", star.Testbed.SocketOf("s1"));
+            "setpriv",
+            "--bounding-set=-all",
+            "--inh-caps=-all",
+            Repository.Xsr,
+            "run",
+            star.Testbed.FileOf("s1"),
+            "--backend",
+            backend,
+            "--control",
+            star.Testbed.SocketOf("s1")
+        );
         Assert.Equal(1, daemon.WaitForExit());
-        Assert.Matches($@"\Axsr: port 0 \(sw0\): cannot .* without {capability}.*: run as root, or grant it\n\z", daemon.Output);
+        Assert.Matches(
+            $@"\Axsr: port 0 \(sw0\): cannot .* without {capability}.*: run as root, or grant it\n\z",
+            daemon.Output
+        );
     }
 
     [Theory]
@@ -154,7 +175,16 @@ public class LifetimeTests
         Needs.Root();
         star.Testbed.Write(star.Config);
         const string Bare = "mount -t tmpfs none /etc; mount -t tmpfs none /sys; exec \"$@\"";
-        string[] run = [Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--control", star.Testbed.SocketOf("s1"), "--backend", backend];
+        string[] run =
+        [
+            Repository.Xsr,
+            "run",
+            star.Testbed.FileOf("s1"),
+            "--control",
+            star.Testbed.SocketOf("s1"),
+            "--backend",
+            backend,
+        ];
         star.Inside.Start(["unshare", "--mount", "sh", "-ec", Bare, "sh", .. run, .. flags]).WaitFor("forwarding on");
         star.Pass(0, 1, 10);
     }
@@ -164,7 +194,10 @@ public class LifetimeTests
     {
         using Star star = new Star("xdp", queues: 2).Start("--zero-copy");
         Assert.Equal("native, copy, 2 queues", star.Daemon.Port(0, "mode"));
-        Assert.Contains("it copies frames in spite of --zero-copy: cannot bind AF_XDP to queue 0", star.Daemon.Process.Output);
+        Assert.Contains(
+            "it copies frames in spite of --zero-copy: cannot bind AF_XDP to queue 0",
+            star.Daemon.Process.Output
+        );
         star.Pass(0, 1, 100, length: 1514);
     }
 
@@ -180,17 +213,24 @@ public class LifetimeTests
         TestContext.Current.SendDiagnosticMessage($"{megabytes} MB");
         Assert.InRange(megabytes, 0, 399);
 
-        static long KernelKilobytes() => File.ReadLines("/proc/meminfo")
-            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            .Where(fields => fields[0] is "VmallocUsed:" or "SUnreclaim:")
-            .Sum(fields => long.Parse(fields[1]));
+        static long KernelKilobytes() =>
+            File.ReadLines("/proc/meminfo")
+                .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .Where(fields => fields[0] is "VmallocUsed:" or "SUnreclaim:")
+                .Sum(fields => long.Parse(fields[1]));
     }
 
     [Fact]
     public void A_second_switch_on_the_same_ports_is_refused()
     {
         using Star star = new Star("xdp").Start();
-        ChildProcess second = star.Inside.Start(Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--control", star.Testbed.SocketOf("other"));
+        ChildProcess second = star.Inside.Start(
+            Repository.Xsr,
+            "run",
+            star.Testbed.FileOf("s1"),
+            "--control",
+            star.Testbed.SocketOf("other")
+        );
         Assert.Equal(1, second.WaitForExit());
         Assert.Contains("stop its owner", second.Output);
         star.Pass(0, 1);
@@ -200,10 +240,21 @@ public class LifetimeTests
     public void It_tells_systemd_when_it_forwards()
     {
         using var star = new Star("packet");
-        using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified) { ReceiveTimeout = 30_000 };
+        using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified)
+        {
+            ReceiveTimeout = 30_000,
+        };
         systemd.Bind(new UnixDomainSocketEndPoint(star.Testbed.SocketOf("notify")));
         star.Testbed.Write(star.Config);
-        star.Inside.Start("env", $"NOTIFY_SOCKET={star.Testbed.SocketOf("notify")}", Repository.Xsr, "run", star.Testbed.FileOf("s1"), "--control", star.Testbed.SocketOf("s1"));
+        star.Inside.Start(
+            "env",
+            $"NOTIFY_SOCKET={star.Testbed.SocketOf("notify")}",
+            Repository.Xsr,
+            "run",
+            star.Testbed.FileOf("s1"),
+            "--control",
+            star.Testbed.SocketOf("s1")
+        );
 
         byte[] message = new byte[100];
         Assert.Equal("READY=1", Encoding.ASCII.GetString(message, 0, systemd.Receive(message)));

@@ -9,7 +9,9 @@ public class LinkChangeTests
     public void With_one_port_down_the_others_forward_and_it_comes_back(string backend)
     {
         using Star star = new Star(backend).Start();
-        foreach ((int round, (Node node, string name)) in new[] { (star.Inside, "sw1"), (star.Outside, "tap1") }.Index())
+        foreach (
+            (int round, (Node node, string name)) in new[] { (star.Inside, "sw1"), (star.Outside, "tap1") }.Index()
+        )
         {
             node.Run("ip", "link", "set", "dev", name, "down");
             Wait.Until(() => star.Daemon.Port(1, "state") == "down");
@@ -51,7 +53,11 @@ public class LinkChangeTests
         using Star star = new Star(backend).Start();
         string index = star.Inside.Run("ip", "link", "show", "dev", "sw0").Split(':')[0];
         star.Daemon.Freeze();
-        star.Inside.Run("sh", "-ec", $"ip link delete dev sw0; ip link add name sw0 index {index} up numrxqueues 1 type veth peer name peer; ip link set dev peer up");
+        star.Inside.Run(
+            "sh",
+            "-ec",
+            $"ip link delete dev sw0; ip link add name sw0 index {index} up numrxqueues 1 type veth peer name peer; ip link set dev peer up"
+        );
         star.Daemon.Thaw();
         star.Daemon.Process.WaitFor($"port 0 (sw0): {backend}", times: 2);
         Wait.Until(() => star.Daemon.Port(0, "state") == "up");

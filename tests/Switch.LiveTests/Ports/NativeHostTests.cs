@@ -17,9 +17,16 @@ public class NativeHostTests
         Needs.Backend(backend);
         using var testbed = new Testbed([Repository.Xsr]);
         var paper = new PaperNetwork();
-        Node a = testbed.Add("A", ipv6: true), b = testbed.Add("B", ipv6: true);
-        foreach ((LinkEnd near, LinkEnd far) in paper.Opposite.Where(link => string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0))
+        Node a = testbed.Add("A", ipv6: true),
+            b = testbed.Add("B", ipv6: true);
+        foreach (
+            (LinkEnd near, LinkEnd far) in paper.Opposite.Where(link =>
+                string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0
+            )
+        )
+        {
             Node.Connect(testbed[near.Node], paper.InterfaceOf(near), testbed[far.Node], paper.InterfaceOf(far));
+        }
         testbed.StartSwitches(paper.Switches, "--backend", backend);
 
         // Neighbour discovery has no label, so it does not cross.
@@ -27,13 +34,25 @@ public class NativeHostTests
         {
             host.Run("ip", "link", "set", "dev", "eth0", "address", $"02:00:00:00:00:0{own}");
             host.Run("ip", "address", "add", $"fd00::{own}/64", "dev", "eth0");
-            host.Run("ip", "neighbour", "add", $"fd00::{3 - own}", "lladdr", $"02:00:00:00:00:0{3 - own}", "dev", "eth0");
+            host.Run(
+                "ip",
+                "neighbour",
+                "add",
+                $"fd00::{3 - own}",
+                "lladdr",
+                $"02:00:00:00:00:0{3 - own}",
+                "dev",
+                "eth0"
+            );
         }
 
         string script = Repository.File("examples/hop_by_hop.py");
         ChildProcess server = b.Start("python3", "-u", script, "answer", "5000");
         server.WaitFor("listening");
-        Assert.Contains("'re: hello' came back on 003b0001e0", a.Run("python3", script, "send", "5000", "fd00::2", "003b0001e0", "hello"));
+        Assert.Contains(
+            "'re: hello' came back on 003b0001e0",
+            a.Run("python3", script, "send", "5000", "fd00::2", "003b0001e0", "hello")
+        );
         server.WaitFor("'hello' came on 003b0001e0");
     }
 
@@ -45,12 +64,20 @@ public class NativeHostTests
         Needs.Namespaces();
         using var testbed = new Testbed([Repository.Xsr]);
         using var scratch = new Scratch();
-        string file = scratch.Write("clos.json", Cli.Run("topology", "clos", "--spines", "2", "--leaves", "3", "--ports", "4", "--native").Succeeded().Out);
+        string file = scratch.Write(
+            "clos.json",
+            Cli.Run("topology", "clos", "--spines", "2", "--leaves", "3", "--ports", "4", "--native").Succeeded().Out
+        );
         SwitchGraph graph = new Control.Controller(TopologyFile.Parse(File.ReadAllBytes(file), file)).Network.Graph;
         Cli.Run(["compile", file, "--out", scratch["out"], .. flags]).Succeeded();
         testbed.Wire(graph, 1500);
-        testbed.StartSwitches(Directory.GetFiles(scratch["out"]).Select(path => SwitchFile.Parse(File.ReadAllBytes(path), path)));
-        Dictionary<string, Tap> hosts = graph.Hosts.ToDictionary(host => host.Host, host => testbed[host.Host].Listen(host.Interface));
+        testbed.StartSwitches(
+            Directory.GetFiles(scratch["out"]).Select(path => SwitchFile.Parse(File.ReadAllBytes(path), path))
+        );
+        Dictionary<string, Tap> hosts = graph.Hosts.ToDictionary(
+            host => host.Host,
+            host => testbed[host.Host].Listen(host.Interface)
+        );
 
         byte[] unicast = Frame("h6", "--via", "spine2");
         hosts["h1"].Send(unicast);
@@ -58,7 +85,8 @@ public class NativeHostTests
         hosts["h6"].Send(unicast);
         hosts["h1"].Expect(unicast);
 
-        byte[] group = Frame("h2,h3,h6"), everyone = Frame("all");
+        byte[] group = Frame("h2,h3,h6"),
+            everyone = Frame("all");
         hosts["h1"].SendAll([group, everyone]);
         Assert.All(["h2", "h3", "h6"], member => hosts[member].Expect(group, everyone));
         Assert.All(["h4", "h5"], other => hosts[other].Expect(everyone));
@@ -68,10 +96,15 @@ public class NativeHostTests
         Assert.All(hosts.Values, host => Assert.Null(host.TryReceive()));
 
         byte[] Frame(string to, params string[] options) =>
-        [
-            .. Convert.FromHexString("02000000000202000000000188b5"),
-            .. Convert.FromHexString(Cli.Run(["label", file, "--from", "h1", "--to", to, "--json", .. options, .. flags]).Json.GetProperty("labels")[0].GetProperty("header").GetString()!),
-            .. new byte[Ethernet.MinimumLength],
-        ];
+            [
+                .. Convert.FromHexString("02000000000202000000000188b5"),
+                .. Convert.FromHexString(
+                    Cli.Run(["label", file, "--from", "h1", "--to", to, "--json", .. options, .. flags])
+                        .Json.GetProperty("labels")[0]
+                        .GetProperty("header")
+                        .GetString()!
+                ),
+                .. new byte[Ethernet.MinimumLength],
+            ];
     }
 }

@@ -9,7 +9,9 @@ namespace Switch.LiveTests.Rigs;
 internal static class Differential
 {
     /// <summary>The kernel itself discards a frame that ends inside its Ethernet header or just after a tag.</summary>
-    public static bool ReachesTheSwitch(VectorCase item) => item.Frame.Length >= (item.Frame is [_, _, _, _, _, _, _, _, _, _, _, _, 0x81 or 0x88, 0x00 or 0xA8, ..] ? 20 : 14);
+    public static bool ReachesTheSwitch(VectorCase item) =>
+        item.Frame.Length
+        >= (item.Frame is [_, _, _, _, _, _, _, _, _, _, _, _, 0x81 or 0x88, 0x00 or 0xA8, ..] ? 20 : 14);
 
     public static void Check(Star star, IReadOnlyList<VectorCase> cases)
     {
@@ -40,8 +42,17 @@ internal static class Differential
             sent.Clear();
             PortCounters before = reference.Totals;
             reference.Receive(ingress, frame);
-            string? drop = reference.Totals.Drops.Where(entry => entry.Count > before[entry.Reason]).Select(entry => Keyword.Of(entry.Reason)).SingleOrDefault();
-            return new VectorCase(ingress, frame, drop, [.. sent.Select(copy => copy.Port)], sent.Count > 0 ? sent[0].Frame : frame);
+            string? drop = reference
+                .Totals.Drops.Where(entry => entry.Count > before[entry.Reason])
+                .Select(entry => Keyword.Of(entry.Reason))
+                .SingleOrDefault();
+            return new VectorCase(
+                ingress,
+                frame,
+                drop,
+                [.. sent.Select(copy => copy.Port)],
+                sent.Count > 0 ? sent[0].Frame : frame
+            );
         };
     }
 }

@@ -18,7 +18,13 @@ internal static class HostTraffic
 
     /// <summary>Has the kernel merge what a socket sends, for something further on to cut into datagrams of this size.</summary>
     public static void MergeDatagrams(this Socket socket, int size) =>
-        socket.SetRawSocketOption(17 /* SOL_UDP */, 103 /* UDP_SEGMENT */, BitConverter.GetBytes(size));
+        socket.SetRawSocketOption(
+            17 /* SOL_UDP */
+            ,
+            103 /* UDP_SEGMENT */
+            ,
+            BitConverter.GetBytes(size)
+        );
 
     /// <summary>Sends 10 MB by TCP to an address of the host <paramref name="to"/>, and checks what arrives.</summary>
     public static async Task Transfer(this LiveNetwork network, string from, string to, IPAddress server)

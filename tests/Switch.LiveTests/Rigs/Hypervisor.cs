@@ -20,7 +20,17 @@ internal sealed class Hypervisor : IDisposable
         Encoding.ASCII.GetBytes(name, request);
         BitConverter.TryWriteBytes(request.AsSpan(16), TapWithVirtioHeaders);
         fixed (byte* pointer = request)
-            Errno.Check(Libc.Ioctl(descriptor, 0x400454CA /* TUNSETIFF */, pointer), "make a tap");
+        {
+            Errno.Check(
+                Libc.Ioctl(
+                    descriptor,
+                    0x400454CA /* TUNSETIFF */
+                    ,
+                    pointer
+                ),
+                "make a tap"
+            );
+        }
     }
 
     /// <summary>Hands over TCP in IPv4 whose checksums it has checked. With a segment size of 0 it does not say that it merged any.</summary>

@@ -15,7 +15,13 @@ internal sealed class LiveNetwork : IDisposable
     private readonly SwitchGraph _graph;
 
     /// <param name="beforeStart">May change the links.</param>
-    public LiveNetwork(Topology topology, string backend = "packet", bool ipv6 = false, Action<Testbed>? beforeStart = null, params string[] flags)
+    public LiveNetwork(
+        Topology topology,
+        string backend = "packet",
+        bool ipv6 = false,
+        Action<Testbed>? beforeStart = null,
+        params string[] flags
+    )
     {
         Needs.Backend(backend);
         var controller = new Controller(topology);
@@ -29,8 +35,14 @@ internal sealed class LiveNetwork : IDisposable
         beforeStart?.Invoke(Testbed);
 
         SwitchConfig[] configs = [.. compilation.Switches.Select(compiled => compiled.Config)];
-        foreach ((SwitchConfig config, ChildProcess process) in configs.Zip(Testbed.StartSwitches(configs, ["--backend", backend, .. flags])))
+        foreach (
+            (SwitchConfig config, ChildProcess process) in configs.Zip(
+                Testbed.StartSwitches(configs, ["--backend", backend, .. flags])
+            )
+        )
+        {
             _daemons[config.Name] = new Daemon(process, Testbed.SocketOf(config.Name));
+        }
     }
 
     public Testbed Testbed { get; } = new([Repository.Xsr]);
@@ -51,17 +63,29 @@ internal sealed class LiveNetwork : IDisposable
 
     /// <summary>The interface of a switch that leads to a neighbour.</summary>
     public string Interface(string name, string neighbour) =>
-        _graph.Ports[_graph.Switch(name)].Where((_, port) => _graph.PeerName(_graph.Switch(name), port) == neighbour).First().Interface;
+        _graph
+            .Ports[_graph.Switch(name)]
+            .Where((_, port) => _graph.PeerName(_graph.Switch(name), port) == neighbour)
+            .First()
+            .Interface;
 
-    public void Ping(string from, string to, params string[] options) => Testbed[from].Run(["ping", "-c", "1", "-w", "20", .. options, $"{Address(to)}"]);
+    public void Ping(string from, string to, params string[] options) =>
+        Testbed[from].Run(["ping", "-c", "1", "-w", "20", .. options, $"{Address(to)}"]);
 
-    public Socket Socket(string host, SocketType type, bool ipv6 = false) => Testbed[host].Own(() =>
-        new Socket(ipv6 ? AddressFamily.InterNetworkV6 : AddressFamily.InterNetwork, type, ProtocolType.Unspecified)
-        {
-            ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds,
-            SendTimeout = (int)Wait.Patience.TotalMilliseconds,
-            ReceiveBufferSize = 4 << 20,
-        });
+    public Socket Socket(string host, SocketType type, bool ipv6 = false) =>
+        Testbed[host]
+            .Own(() =>
+                new Socket(
+                    ipv6 ? AddressFamily.InterNetworkV6 : AddressFamily.InterNetwork,
+                    type,
+                    ProtocolType.Unspecified
+                )
+                {
+                    ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds,
+                    SendTimeout = (int)Wait.Patience.TotalMilliseconds,
+                    ReceiveBufferSize = 4 << 20,
+                }
+            );
 
     /// <summary>Compiles a topology over the running switches' files, and reloads them one by one.</summary>
     public void Roll(Topology topology)

@@ -37,16 +37,17 @@ internal static class Needs
         Assert.SkipWhen(whyNot is not null, whyNot ?? "-");
     }
 
-    private static Lazy<string?> WhyNot(Action attempt) => new(() =>
-    {
-        try
+    private static Lazy<string?> WhyNot(Action attempt) =>
+        new(() =>
         {
-            attempt();
-            return null;
-        }
-        catch (IOException error)
-        {
-            return error.Message;
-        }
-    });
+            try
+            {
+                attempt();
+                return null;
+            }
+            catch (IOException error)
+            {
+                return error.Message;
+            }
+        });
 }

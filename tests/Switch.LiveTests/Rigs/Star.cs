@@ -33,22 +33,45 @@ internal sealed class Star : IDisposable
 
     public Tap this[int port] => _taps[port];
 
-    public static SwitchConfig Plain(int ports) => new()
-    {
-        Name = "s1",
-        Epsilon = 4,
-        Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"sw{id}"))],
-        Banks = [new BankConfig(0) { Seed = "star" }],
-    };
+    public static SwitchConfig Plain(int ports) =>
+        new()
+        {
+            Name = "s1",
+            Epsilon = 4,
+            Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"sw{id}"))],
+            Banks = [new BankConfig(0) { Seed = "star" }],
+        };
 
     /// <summary>A numbered frame from one port to others, by a route that is found by trial.</summary>
-    public static Func<int, byte[]> Frames(SwitchConfig config, int from, int[] to, int length = 60, Carrier carrier = Carrier.Ethernet, byte hops = 0)
+    public static Func<int, byte[]> Frames(
+        SwitchConfig config,
+        int from,
+        int[] to,
+        int length = 60,
+        Carrier carrier = Carrier.Ethernet,
+        byte hops = 0
+    )
     {
         var forwarder = new Forwarder(config);
         int[] ports = new int[config.Ports.Count];
-        byte[] header = Enumerable.Range(0, 1 << 24)
-            .Select(route => XsrHeader.Write(new byte[8], to.Length == 1 ? LabelKind.Unicast : LabelKind.Tree, config.Banks[0].Epoch, NextProtocol.None, hops, BitConverter.GetBytes(route).AsSpan(0, 3)).Bytes.ToArray())
-            .First(bytes => XsrHeader.TryRead(bytes, out XsrHeader candidate) && ports.AsSpan(0, forwarder.Decide(candidate, from, ports).Count).SequenceEqual(to));
+        byte[] header = Enumerable
+            .Range(0, 1 << 24)
+            .Select(route =>
+                XsrHeader
+                    .Write(
+                        new byte[8],
+                        to.Length == 1 ? LabelKind.Unicast : LabelKind.Tree,
+                        config.Banks[0].Epoch,
+                        NextProtocol.None,
+                        hops,
+                        BitConverter.GetBytes(route).AsSpan(0, 3)
+                    )
+                    .Bytes.ToArray()
+            )
+            .First(bytes =>
+                XsrHeader.TryRead(bytes, out XsrHeader candidate)
+                && ports.AsSpan(0, forwarder.Decide(candidate, from, ports).Count).SequenceEqual(to)
+            );
         return number =>
         {
             byte[] payload = new byte[Math.Max(4, length - FrameBuilder.Overhead(carrier, 3))];
@@ -56,7 +79,15 @@ internal sealed class Star : IDisposable
             BinaryPrimitives.WriteInt32BigEndian(payload, number);
             byte[] frame = new byte[FrameBuilder.Overhead(carrier, 3) + payload.Length];
             XsrHeader.TryRead(header, out XsrHeader view);
-            FrameBuilder.Write(frame, carrier, config.Carriers, 0x0200_0000_0002, 0x0200_0000_0100 + (ulong)(number % 16), view, payload);
+            FrameBuilder.Write(
+                frame,
+                carrier,
+                config.Carriers,
+                0x0200_0000_0002,
+                0x0200_0000_0100 + (ulong)(number % 16),
+                view,
+                payload
+            );
             return frame;
         };
     }

@@ -21,7 +21,7 @@ internal static class Wait
     /// <summary>The next frame that arrives.</summary>
     public static byte[] Next(this Tap tap)
     {
-        for (long start = Stopwatch.GetTimestamp(); ;)
+        for (long start = Stopwatch.GetTimestamp(); ; )
         {
             if (tap.TryReceive() is { } frame)
                 return frame;

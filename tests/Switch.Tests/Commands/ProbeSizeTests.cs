@@ -60,7 +60,8 @@ public class ProbeSizeTests
                     + "the link needs an MTU of 1530, at both ends",
                 "did not arrive",
             ],
-            Trace(Long, loses: probe => probe.Size is not null && probe.Hops >= 3));
+            Trace(Long, loses: probe => probe.Size is not null && probe.Hops >= 3)
+        );
         Assert.Equal(3, _sent.Max(probe => probe.Hops));
     }
 
@@ -116,24 +117,27 @@ public class ProbeSizeTests
     }
 
     // A chain of switches, where sN is entered by port 10 + N and left by port 20 + N.
-    private ProbeSender Chain(Func<ControlRequest, bool> loses) => probe =>
-    {
-        _sent.Add(probe);
-        int hop = probe.Hops is > 0 and int hops ? hops : LastHop;
-        JsonObject reply = loses(probe) ? new() { ["answered"] = false } : new()
+    private ProbeSender Chain(Func<ControlRequest, bool> loses) =>
+        probe =>
         {
-            ["answered"] = true,
-            ["switch"] = $"s{hop}",
-            ["in"] = 10 + hop,
-            ["out"] = 20 + hop,
-            ["arrived"] = hop == LastHop,
-        };
-        if (probe.Size is not null)
-        {
-            reply["size"] = 1522;
-            reply["linkMtu"] = 1530;
-        }
+            _sent.Add(probe);
+            int hop = probe.Hops is > 0 and int hops ? hops : LastHop;
+            JsonObject reply = loses(probe)
+                ? new() { ["answered"] = false }
+                : new()
+                {
+                    ["answered"] = true,
+                    ["switch"] = $"s{hop}",
+                    ["in"] = 10 + hop,
+                    ["out"] = 20 + hop,
+                    ["arrived"] = hop == LastHop,
+                };
+            if (probe.Size is not null)
+            {
+                reply["size"] = 1522;
+                reply["linkMtu"] = 1530;
+            }
 
-        return new ProbeResult(JsonDocument.Parse(reply.ToJsonString()).RootElement);
-    };
+            return new ProbeResult(JsonDocument.Parse(reply.ToJsonString()).RootElement);
+        };
 }

@@ -13,7 +13,12 @@ public sealed class ReplayTests : IDisposable
     private const long Second = 1_000_000_000;
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string> Fixtures => [.. from carrier in (string[])["ethernet", "ipv6", "mpls"] from kind in (string[])["unicast", "multicast", "tree"] select $"{carrier}-{kind}"];
+    public static TheoryData<string> Fixtures =>
+        [
+            .. from carrier in (string[])["ethernet", "ipv6", "mpls"]
+            from kind in (string[])["unicast", "multicast", "tree"]
+            select $"{carrier}-{kind}",
+        ];
 
     private string Out => _scratch["my out"];
 
@@ -24,15 +29,37 @@ public sealed class ReplayTests : IDisposable
     public void Every_vector_leaves_by_its_ports_or_is_counted(int index)
     {
         VectorCase[] cases = Vectors.All[index].Cases;
-        string[] inputs = [.. cases.Index().GroupBy(item => item.Item.In).Select(port => Input(port.Key, CaptureBuilder.Pcap(port.Select(item => ((long)item.Index, item.Item.Frame)))))];
+        string[] inputs =
+        [
+            .. cases
+                .Index()
+                .GroupBy(item => item.Item.In)
+                .Select(port =>
+                    Input(port.Key, CaptureBuilder.Pcap(port.Select(item => ((long)item.Index, item.Item.Frame))))
+                ),
+        ];
 
         JsonElement result = Replay(_scratch.Write("s.json", Vectors.All[index].Json), inputs).Json;
 
-        Assert.Equal((cases.Length, cases.Sum(item => item.Out.Length)), (result.GetProperty("received").GetInt32(), result.GetProperty("sent").GetInt32()));
-        Assert.Equal(cases.Select(item => item.Drop).OfType<string>().CountBy(reason => reason).ToDictionary(), result.GetProperty("drops").Deserialize<Dictionary<string, int>>());
+        Assert.Equal(
+            (cases.Length, cases.Sum(item => item.Out.Length)),
+            (result.GetProperty("received").GetInt32(), result.GetProperty("sent").GetInt32())
+        );
+        Assert.Equal(
+            cases.Select(item => item.Drop).OfType<string>().CountBy(reason => reason).ToDictionary(),
+            result.GetProperty("drops").Deserialize<Dictionary<string, int>>()
+        );
         int[] ports = [.. cases.SelectMany(item => item.Out).Distinct()];
         Assert.Equal(ports.Select(port => $"port-{port}.pcap").Order(), Names(Out));
-        Assert.All(ports, port => Assert.Equal(cases.Index().Where(item => item.Item.Out.Contains(port)).Select(item => new CapturedPacket(item.Index, item.Item.LeavesAs)), Sent(port)));
+        Assert.All(ports, port =>
+            Assert.Equal(
+                cases
+                    .Index()
+                    .Where(item => item.Item.Out.Contains(port))
+                    .Select(item => new CapturedPacket(item.Index, item.Item.LeavesAs)),
+                Sent(port)
+            )
+        );
     }
 
     [Theory]
@@ -40,19 +67,47 @@ public sealed class ReplayTests : IDisposable
     public void Each_carrier_and_kind_gives_the_frozen_files(string name)
     {
         string expected = Fixture.PathOf($"replay/{name}");
-        Assert.Equal(3, Replay(Fixture.PathOf("replay/switch.json"), $"1={expected}/in.pcap").Json.GetProperty("received").GetInt32());
+        Assert.Equal(
+            3,
+            Replay(Fixture.PathOf("replay/switch.json"), $"1={expected}/in.pcap")
+                .Json.GetProperty("received")
+                .GetInt32()
+        );
         Assert.Equal(Names(expected).Where(file => file != "in.pcap"), Names(Out));
-        Assert.All(Names(Out), file => Assert.Equal(File.ReadAllBytes(Path.Join(expected, file)), File.ReadAllBytes(Path.Join(Out, file))));
+        Assert.All(Names(Out), file =>
+            Assert.Equal(File.ReadAllBytes(Path.Join(expected, file)), File.ReadAllBytes(Path.Join(Out, file)))
+        );
     }
 
     [Fact]
     public void Inputs_merge_by_time_with_ties_in_argument_order_and_each_keeps_its_own_order()
     {
         string first = Input(2, CaptureBuilder.Pcap((2000, Marked(1)), (3000, Marked(2)), (1, Marked(3))));
-        string second = Input(2, CaptureBuilder.Gzip(new CaptureBuilder(true).Section().Interface().Enhanced(0, 1, Marked(4)).Enhanced(0, 2, Marked(5)).Enhanced(0, 3, Marked(6)).ToArray()));
+        string second = Input(
+            2,
+            CaptureBuilder.Gzip(
+                new CaptureBuilder(true)
+                    .Section()
+                    .Interface()
+                    .Enhanced(0, 1, Marked(4))
+                    .Enhanced(0, 2, Marked(5))
+                    .Enhanced(0, 3, Marked(6))
+                    .ToArray()
+            )
+        );
 
         Replay(Fixture.EdgeSwitchPath, first, second).Succeeded();
-        Assert.Equal([new(1000, Marked(4)), new(2000, Marked(1)), new(2000, Marked(5)), new(3000, Marked(2)), new(1, Marked(3)), new(3000, Marked(6))], Sent(3));
+        Assert.Equal(
+            [
+                new(1000, Marked(4)),
+                new(2000, Marked(1)),
+                new(2000, Marked(5)),
+                new(3000, Marked(2)),
+                new(1, Marked(3)),
+                new(3000, Marked(6)),
+            ],
+            Sent(3)
+        );
 
         Replay(Fixture.EdgeSwitchPath, second, first).Succeeded();
         Assert.Equal(["04", "05", "01", "06", "02", "03"], Sent(3).Select(packet => packet.Hex[^2..]));
@@ -79,14 +134,27 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void What_is_not_a_whole_Ethernet_frame_is_counted_and_named()
     {
-        byte[] file = new CaptureBuilder().Section().Interface().Interface(276)
-            .Enhanced(1, 0, Marked(1)).Enhanced(0, 0, Marked(2), original: 99).Enhanced(0, 0, new byte[70_000]).Enhanced(0, -1, Marked(3)).Enhanced(0, 0, Marked(4)).ToArray();
+        byte[] file = new CaptureBuilder()
+            .Section()
+            .Interface()
+            .Interface(276)
+            .Enhanced(1, 0, Marked(1))
+            .Enhanced(0, 0, Marked(2), original: 99)
+            .Enhanced(0, 0, new byte[70_000])
+            .Enhanced(0, -1, Marked(3))
+            .Enhanced(0, 0, Marked(4))
+            .ToArray();
 
         CommandResult result = Replay(Fixture.EdgeSwitchPath, Input(2, file[..^1])).Succeeded();
 
-        Assert.Equal("""{"received":4,"sent":1,"drops":{"too_big":1,"truncated":1,"not_ethernet":1}}""", result.Out.Trim());
+        Assert.Equal(
+            """{"received":4,"sent":1,"drops":{"too_big":1,"truncated":1,"not_ethernet":1}}""",
+            result.Out.Trim()
+        );
         Assert.Equal([new(((uint.MaxValue + 1L) * Second) - 1, Marked(3))], Sent(3));
-        Assert.All(["tcpdump -i any", "snap length", "dated outside", "kept the 4 packets"], warning => Assert.Contains(warning, result.Error));
+        Assert.All(["tcpdump -i any", "snap length", "dated outside", "kept the 4 packets"], warning =>
+            Assert.Contains(warning, result.Error)
+        );
     }
 
     [Fact]
@@ -95,7 +163,10 @@ public sealed class ReplayTests : IDisposable
         const long Start = 1_700_000_000 * Second;
         byte[] toB = Fixture.HostFrame(Fixture.HostB, Fixture.HostA);
         string b = Input(1, CaptureBuilder.Pcap((Start, Fixture.HostFrame(Fixture.Broadcast, Fixture.HostB))));
-        string a = Input(0, CaptureBuilder.Pcap((Start + (59 * Second), toB), (Start + (62 * Second), toB), (Start + Second, toB)));
+        string a = Input(
+            0,
+            CaptureBuilder.Pcap((Start + (59 * Second), toB), (Start + (62 * Second), toB), (Start + Second, toB))
+        );
 
         Replay(Fixture.EdgeSwitchPath, a, b).Succeeded();
 
@@ -107,10 +178,22 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void A_frame_can_leave_by_every_one_of_1024_ports()
     {
-        SwitchConfig config = RandomSwitches.WithPorts(Enumerable.Range(0, 1024), 0, new BankConfig(0) { Cyclic = ["1"] }) with { AllowUnguardedMulticast = true };
+        SwitchConfig config = RandomSwitches.WithPorts(
+            Enumerable.Range(0, 1024),
+            0,
+            new BankConfig(0) { Cyclic = ["1"] }
+        ) with
+        {
+            AllowUnguardedMulticast = true,
+        };
         byte[] frame = Fixture.XsrFrame([0x80], new byte[13_000], kind: LabelKind.Multicast);
 
-        Replay(_scratch.Write("s.json", SwitchFile.Serialize(config)), Input(0, CaptureBuilder.Pcap((1, frame), (2, frame))), Input(1023, CaptureBuilder.Pcap((3, frame)))).Succeeded();
+        Replay(
+                _scratch.Write("s.json", SwitchFile.Serialize(config)),
+                Input(0, CaptureBuilder.Pcap((1, frame), (2, frame))),
+                Input(1023, CaptureBuilder.Pcap((3, frame)))
+            )
+            .Succeeded();
 
         Assert.Equal(1024, Names(Out).Count());
         Assert.Equal([new(1, frame), new(2, frame), new(3, frame)], Sent(700));
@@ -121,12 +204,28 @@ public sealed class ReplayTests : IDisposable
     public void Port_files_of_an_earlier_run_are_removed_and_nothing_else_is()
     {
         Directory.CreateDirectory(Out);
-        foreach (string name in (string[])["port-0.pcap", "port-3.pcap", "port-900.pcap", "port-8080.pcap", "port-0.pcap.old", "notes"])
+        foreach (
+            string name in (string[])
+                ["port-0.pcap", "port-3.pcap", "port-900.pcap", "port-8080.pcap", "port-0.pcap.old", "notes"]
+        )
+        {
             File.WriteAllText(Path.Join(Out, name), "earlier");
+        }
 
-        CommandResult result = Cli.Run("replay", Fixture.EdgeSwitchPath, "--in", Input(2, CaptureBuilder.Pcap((1, Marked(1)), (2, [0]))), "--out", Out).Succeeded();
+        CommandResult result = Cli.Run(
+                "replay",
+                Fixture.EdgeSwitchPath,
+                "--in",
+                Input(2, CaptureBuilder.Pcap((1, Marked(1)), (2, [0]))),
+                "--out",
+                Out
+            )
+            .Succeeded();
 
-        Assert.Equal($"received 2, sent 1, dropped 1\n         1  {Out}/port-3.pcap\n         1  dropped: malformed\n", result.Out);
+        Assert.Equal(
+            $"received 2, sent 1, dropped 1\n         1  {Out}/port-3.pcap\n         1  dropped: malformed\n",
+            result.Out
+        );
         Assert.Equal(["notes", "port-0.pcap.old", "port-3.pcap", "port-8080.pcap"], Names(Out));
         Assert.Equal([new(1, Marked(1))], Sent(3));
     }
@@ -134,7 +233,13 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void An_error_leaves_the_output_as_it_was()
     {
-        string damaged = Input(2, [.. CaptureBuilder.Pcap(Enumerable.Repeat((0L, Fixture.XsrFrame([0x40], new byte[60_000])), 20)), .. Enumerable.Repeat((byte)0xFF, 16)]);
+        string damaged = Input(
+            2,
+            [
+                .. CaptureBuilder.Pcap(Enumerable.Repeat((0L, Fixture.XsrFrame([0x40], new byte[60_000])), 20)),
+                .. Enumerable.Repeat((byte)0xFF, 16),
+            ]
+        );
         AssertRefused("after packet 20", Replay(Fixture.EdgeSwitchPath, damaged));
         Assert.False(Path.Exists(Out));
 
@@ -184,7 +289,13 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void Standard_input_may_be_a_pipe_of_gzip()
     {
-        ExternalProgram.Run(Repository.Xsr, ["replay", Fixture.EdgeSwitchPath, "--in", "core2=-", "--out", Out], CaptureBuilder.Gzip(CaptureBuilder.Pcap((1, Marked(1))))).Succeeded();
+        ExternalProgram
+            .Run(
+                Repository.Xsr,
+                ["replay", Fixture.EdgeSwitchPath, "--in", "core2=-", "--out", Out],
+                CaptureBuilder.Gzip(CaptureBuilder.Pcap((1, Marked(1))))
+            )
+            .Succeeded();
         Assert.Equal([new(1, Marked(1))], Sent(3));
     }
 
@@ -201,7 +312,9 @@ public sealed class ReplayTests : IDisposable
 
         using var interrupted = new CaptureInput(2, _scratch["in.pcap"]);
         using var interruption = new CancellationTokenSource();
-        Assert.Throws<OperationCanceledException>(() => new Replayer(Fixture.EdgeSwitch, files).Run([interrupted], _ => interruption.Cancel(), interruption.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            new Replayer(Fixture.EdgeSwitch, files).Run([interrupted], _ => interruption.Cancel(), interruption.Token)
+        );
         Assert.Equal(reports[0], interrupted.Position);
     }
 
@@ -225,13 +338,24 @@ public sealed class ReplayTests : IDisposable
     {
         _scratch.Write("file", "");
         Directory.CreateDirectory(_scratch["taken/port-3.pcap"]);
-        AssertRefused(cause, Cli.Run("replay", Fixture.EdgeSwitchPath, "--in", Input(2, CaptureBuilder.Pcap()), "--out", _scratch[output]));
+        AssertRefused(
+            cause,
+            Cli.Run(
+                "replay",
+                Fixture.EdgeSwitchPath,
+                "--in",
+                Input(2, CaptureBuilder.Pcap()),
+                "--out",
+                _scratch[output]
+            )
+        );
     }
 
     /// <summary>A frame from port 2 to port 3 of the edge switch.</summary>
     private static byte[] Marked(byte mark) => Fixture.XsrFrame([0x40], [mark]);
 
-    private static IEnumerable<string> Names(string directory) => Directory.GetFileSystemEntries(directory).Select(path => Path.GetFileName(path)).Order();
+    private static IEnumerable<string> Names(string directory) =>
+        Directory.GetFileSystemEntries(directory).Select(path => Path.GetFileName(path)).Order();
 
     private static void AssertRefused(string cause, CommandResult result)
     {
@@ -241,7 +365,16 @@ public sealed class ReplayTests : IDisposable
 
     private string Input(int port, byte[] capture) => $"{port}={_scratch.Write($"in={Guid.NewGuid():N}", capture)}";
 
-    private CommandResult Replay(string switchFile, params string[] inputs) => Cli.Run(["replay", switchFile, .. inputs.SelectMany(input => (string[])["--in", input]), "--out", Out, "--json"]);
+    private CommandResult Replay(string switchFile, params string[] inputs) =>
+        Cli.Run([
+            "replay",
+            switchFile,
+            .. inputs.SelectMany(input => (string[])["--in", input]),
+            "--out",
+            Out,
+            "--json",
+        ]);
 
-    private List<CapturedPacket> Sent(int port) => CaptureContents.Of(File.ReadAllBytes(Path.Join(Out, $"port-{port}.pcap"))).Packets;
+    private List<CapturedPacket> Sent(int port) =>
+        CaptureContents.Of(File.ReadAllBytes(Path.Join(Out, $"port-{port}.pcap"))).Packets;
 }

@@ -8,9 +8,20 @@ public class RunningCommandTests
     [Fact]
     public void Bench_checks_and_reports_every_workload()
     {
-        JsonElement[] workloads = [.. Cli.Run("bench", "--seconds", "0.001", "--json").Json.GetProperty("workloads").EnumerateArray()];
-        Assert.Equal(["unicast", "unicast-long", "unicast-ipv6", "multicast", "multicast-long"], workloads.Select(workload => workload.GetProperty("name").GetString()));
-        Assert.InRange(workloads[^1].GetProperty("copiesPerSecond").GetDouble() / workloads[^1].GetProperty("framesPerSecond").GetDouble(), 45, 50);
+        JsonElement[] workloads =
+        [
+            .. Cli.Run("bench", "--seconds", "0.001", "--json").Json.GetProperty("workloads").EnumerateArray(),
+        ];
+        Assert.Equal(
+            ["unicast", "unicast-long", "unicast-ipv6", "multicast", "multicast-long"],
+            workloads.Select(workload => workload.GetProperty("name").GetString())
+        );
+        Assert.InRange(
+            workloads[^1].GetProperty("copiesPerSecond").GetDouble()
+                / workloads[^1].GetProperty("framesPerSecond").GetDouble(),
+            45,
+            50
+        );
     }
 
     [Theory]
@@ -32,15 +43,24 @@ public class RunningCommandTests
     [Fact]
     public void The_wrong_kind_of_file_is_called_what_it_is()
     {
-        Assert.Contains("this is a topology, not a switch file", Cli.Run("run", Repository.File("config/topologies/ring.json")).Error);
-        Assert.Contains("this is a switch file, not a topology", Cli.Run("label", Repository.File("config/r17.json"), "--from", "a", "--to", "b").Error);
+        Assert.Contains(
+            "this is a topology, not a switch file",
+            Cli.Run("run", Repository.File("config/topologies/ring.json")).Error
+        );
+        Assert.Contains(
+            "this is a switch file, not a topology",
+            Cli.Run("label", Repository.File("config/r17.json"), "--from", "a", "--to", "b").Error
+        );
         Assert.Contains("xsr topology import", Cli.Run("check", Fixtures.Fixture.PathOf("graph.gml")).Error);
     }
 
     [Fact]
     public void Every_command_has_help_with_an_example()
     {
-        string[] commands = [.. Host.Commands.Subcommands.Create(Host.Commands.Terminal.Standard).Select(command => command.Name)];
+        string[] commands =
+        [
+            .. Host.Commands.Subcommands.Create(Host.Commands.Terminal.Standard).Select(command => command.Name),
+        ];
         Assert.All(commands, name => Assert.Contains($"  xsr {name}", Cli.Run(name, "--help").Succeeded().Out));
     }
 
@@ -48,12 +68,21 @@ public class RunningCommandTests
     public void An_expanded_topology_names_every_interface_and_compiles_to_the_same_files()
     {
         using var scratch = new Scratch();
-        string original = Repository.File("config/topologies/clos.json"), expanded = Cli.Run("topology", "expand", original).Succeeded().Out;
+        string original = Repository.File("config/topologies/clos.json"),
+            expanded = Cli.Run("topology", "expand", original).Succeeded().Out;
         Assert.All(
-            JsonDocument.Parse(expanded).RootElement.GetProperty("links").EnumerateArray().SelectMany(link => link.GetProperty("endpoints").EnumerateArray()),
-            end => Assert.Contains(":", end.GetString()));
+            JsonDocument
+                .Parse(expanded)
+                .RootElement.GetProperty("links")
+                .EnumerateArray()
+                .SelectMany(link => link.GetProperty("endpoints").EnumerateArray()),
+            end => Assert.Contains(":", end.GetString())
+        );
         Cli.Run("compile", original, "--out", scratch["a"]).Succeeded();
         Cli.Run("compile", scratch.Write("expanded.json", expanded), "--out", scratch["b"]).Succeeded();
-        Assert.Equal(Directory.GetFiles(scratch["a"]).Order().Select(File.ReadAllText), Directory.GetFiles(scratch["b"]).Order().Select(File.ReadAllText));
+        Assert.Equal(
+            Directory.GetFiles(scratch["a"]).Order().Select(File.ReadAllText),
+            Directory.GetFiles(scratch["b"]).Order().Select(File.ReadAllText)
+        );
     }
 }

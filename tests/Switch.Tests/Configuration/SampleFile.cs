@@ -12,13 +12,15 @@ internal static class SampleFile
 {
     public static string Text { get; } = File.ReadAllText(Fixture.EdgeSwitchPath);
 
-    public static JsonNode Load(string text) => JsonNode.Parse(text, documentOptions: new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip })!;
+    public static JsonNode Load(string text) =>
+        JsonNode.Parse(text, documentOptions: new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip })!;
 
     /// <summary>Sets the value at a place such as <c>ports[1].id</c>. In <paramref name="json"/>, ' stands for ".</summary>
     public static JsonNode Set(this JsonNode root, string place, string json)
     {
         string[] steps = place.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
-        JsonNode parent = steps[..^1].Aggregate(root, (node, step) => (node is JsonArray ? node[int.Parse(step)] : node[step])!);
+        JsonNode parent = steps[..^1]
+            .Aggregate(root, (node, step) => (node is JsonArray ? node[int.Parse(step)] : node[step])!);
         JsonNode? value = JsonNode.Parse(json.Replace('\'', '"'));
         if (parent is not JsonArray list)
             parent[steps[^1]] = value;
@@ -33,5 +35,6 @@ internal static class SampleFile
 
     public static IReadOnlyList<string> ErrorsOf(string text) => ErrorsOf(Encoding.UTF8.GetBytes(text));
 
-    public static IReadOnlyList<string> ErrorsOf(byte[] content) => Assert.Throws<InvalidInputException>(() => SwitchFile.Parse(content, "s.json")).Errors;
+    public static IReadOnlyList<string> ErrorsOf(byte[] content) =>
+        Assert.Throws<InvalidInputException>(() => SwitchFile.Parse(content, "s.json")).Errors;
 }

@@ -19,50 +19,86 @@ public class SchemaTests
 
     [Theory]
     [MemberData(nameof(Formats))]
-    public void Every_object_has_the_keys_of_the_reader_and_requires_the_same(string format) => Assert.All(Places(format).Where(item => item.Schema["properties"] is not null), item =>
-    {
-        const string Unknown = "qqqqqqqqqqqq";
-        string prefix = item.Place.Length == 0 ? "" : item.Place + ".";
-        string[] errors = item.Place.Length == 0 ? Errors(format, $"{{\"{Unknown}\":1}}") : Errors(format, Sample(format).Set(item.Place, $"{{'{Unknown}':1}}").ToJsonString());
-        IEnumerable<string> Captured(string pattern) =>
-            errors.Select(error => Regex.Match(error, $"^f: {Regex.Escape(prefix)}{pattern}$")).Where(match => match.Success).SelectMany(match => match.Groups[1].Value.Split(", ")).Order();
+    public void Every_object_has_the_keys_of_the_reader_and_requires_the_same(string format) =>
+        Assert.All(Places(format).Where(item => item.Schema["properties"] is not null), item =>
+        {
+            const string Unknown = "qqqqqqqqqqqq";
+            string prefix = item.Place.Length == 0 ? "" : item.Place + ".";
+            string[] errors =
+                item.Place.Length == 0
+                    ? Errors(format, $"{{\"{Unknown}\":1}}")
+                    : Errors(format, Sample(format).Set(item.Place, $"{{'{Unknown}':1}}").ToJsonString());
+            IEnumerable<string> Captured(string pattern) =>
+                errors
+                    .Select(error => Regex.Match(error, $"^f: {Regex.Escape(prefix)}{pattern}$"))
+                    .Where(match => match.Success)
+                    .SelectMany(match => match.Groups[1].Value.Split(", "))
+                    .Order();
 
-        Assert.Equal(Captured($"{Unknown}: unknown key; the keys here are (.*)"), item.Schema["properties"]!.AsObject().Select(key => key.Key).Where(key => key != "$schema").Order());
-        Assert.Equal(Captured(@"(\w+): this key is required"), item.Schema["required"]!.Deserialize<string[]>()!.Order());
-        Assert.False((bool)item.Schema["additionalProperties"]!);
-    });
+            Assert.Equal(
+                Captured($"{Unknown}: unknown key; the keys here are (.*)"),
+                item.Schema["properties"]!.AsObject().Select(key => key.Key).Where(key => key != "$schema").Order()
+            );
+            Assert.Equal(
+                Captured(@"(\w+): this key is required"),
+                item.Schema["required"]!.Deserialize<string[]>()!.Order()
+            );
+            Assert.False((bool)item.Schema["additionalProperties"]!);
+        });
 
     [Theory]
     [MemberData(nameof(Formats))]
     public void Every_keyword_and_range_is_that_of_the_reader(string format) => Assert.All(Places(format), item =>
-    {
-        if (item.Schema["enum"] is { } keywords)
-            Assert.Contains($"f: {item.Place}: expected one of {string.Join(", ", keywords.Deserialize<string[]>()!)}, found \"?\"", Errors(format, Sample(format).Set(item.Place, "'?'").ToJsonString()));
-        if (item.Schema["minimum"] is not { } minimum)
-            return;
-        foreach (double outside in new[] { (double)minimum - 1, (double)item.Schema["maximum"]! + 1 })
         {
-            string[] errors = Errors(format, Sample(format).Set(item.Place, $"{outside}").ToJsonString());
-            Assert.NotEmpty(errors);
-            Assert.All(errors.Where(error => error.Contains("is not between")), error => Assert.EndsWith($"{minimum} and {item.Schema["maximum"]}", error, StringComparison.Ordinal));
-        }
-    });
+            if (item.Schema["enum"] is { } keywords)
+            {
+                Assert.Contains(
+                    $"f: {item.Place}: expected one of {string.Join(", ", keywords.Deserialize<string[]>()!)}, found \"?\"",
+                    Errors(format, Sample(format).Set(item.Place, "'?'").ToJsonString())
+                );
+            }
+            if (item.Schema["minimum"] is not { } minimum)
+                return;
+            foreach (double outside in new[] { (double)minimum - 1, (double)item.Schema["maximum"]! + 1 })
+            {
+                string[] errors = Errors(format, Sample(format).Set(item.Place, $"{outside}").ToJsonString());
+                Assert.NotEmpty(errors);
+                Assert.All(errors.Where(error => error.Contains("is not between")), error =>
+                    Assert.EndsWith($"{minimum} and {item.Schema["maximum"]}", error, StringComparison.Ordinal)
+                );
+            }
+        });
 
     [Fact]
     public void The_samples_and_what_is_compiled_from_them_fit_the_schemas()
     {
-        string[] topologies = [Fixture.PathOf("topology-v1.json"), .. Directory.GetFiles(Repository.File("config/topologies"), "*.json")];
-        IEnumerable<SwitchConfig> compiled = topologies.SelectMany(path => new Controller(TopologyFile.Parse(File.ReadAllBytes(path), path)).Compile().Switches).Select(file => file.Config);
-        string[] switches = [Text, .. Vectors.All.Select(entry => entry.Json), .. compiled.Select(config => Encoding.UTF8.GetString(SwitchFile.Serialize(config)))];
+        string[] topologies =
+        [
+            Fixture.PathOf("topology-v1.json"),
+            .. Directory.GetFiles(Repository.File("config/topologies"), "*.json"),
+        ];
+        IEnumerable<SwitchConfig> compiled = topologies
+            .SelectMany(path => new Controller(TopologyFile.Parse(File.ReadAllBytes(path), path)).Compile().Switches)
+            .Select(file => file.Config);
+        string[] switches =
+        [
+            Text,
+            .. Vectors.All.Select(entry => entry.Json),
+            .. compiled.Select(config => Encoding.UTF8.GetString(SwitchFile.Serialize(config))),
+        ];
 
-        Func<string, bool> fitsSwitch = Validator("switch"), fitsTopology = Validator("topology");
+        Func<string, bool> fitsSwitch = Validator("switch"),
+            fitsTopology = Validator("topology");
         Assert.All(switches, text => Assert.Equal((true, false), (fitsSwitch(text), fitsTopology(text))));
-        Assert.All(topologies.Select(File.ReadAllText), text => Assert.Equal((false, true), (fitsSwitch(text), fitsTopology(text))));
+        Assert.All(topologies.Select(File.ReadAllText), text =>
+            Assert.Equal((false, true), (fitsSwitch(text), fitsTopology(text)))
+        );
         Assert.True(fitsSwitch(With("etherType", "'0x88B5'")));
         Assert.False(fitsSwitch(With("banks[1].seed", "'and cyclic too'")));
     }
 
-    private static string SchemaText(string format) => File.ReadAllText(Repository.File($"schemas/{format}.schema.json"));
+    private static string SchemaText(string format) =>
+        File.ReadAllText(Repository.File($"schemas/{format}.schema.json"));
 
     private static JsonNode Sample(string format) => Load(File.ReadAllText(Fixture.PathOf($"{format}-v1.json")));
 
@@ -75,7 +111,14 @@ public class SchemaTests
     private static string[] Errors(string format, string text)
     {
         byte[] content = Encoding.UTF8.GetBytes(text);
-        return [.. Assert.Throws<InvalidInputException>(() => format == "switch" ? SwitchFile.Parse(content, "f") : (object)TopologyFile.Parse(content, "f")).Errors];
+        return
+        [
+            .. Assert
+                .Throws<InvalidInputException>(() =>
+                    format == "switch" ? SwitchFile.Parse(content, "f") : (object)TopologyFile.Parse(content, "f")
+                )
+                .Errors,
+        ];
     }
 
     /// <summary>Every place that the schema describes, by way of the first entry of each list.</summary>

@@ -24,7 +24,8 @@ public class SwitchFileTests
         ["comments"] = Edit(",\n", ", /* one */ // two\n"),
         ["a comment at the very end"] = Edit("}\n$", "} // end"),
         ["trailing commas"] = Edit(@"(?=[\]}])", ","),
-        ["keys in capitals"] = text => Encoding.UTF8.GetBytes(Regex.Replace(text, "\"\\w+\":", key => key.Value.ToUpperInvariant())),
+        ["keys in capitals"] = text =>
+            Encoding.UTF8.GetBytes(Regex.Replace(text, "\"\\w+\":", key => key.Value.ToUpperInvariant())),
         ["keywords in capitals"] = Edit("\"access\"", "\"Access\""),
         ["numbers and flags in quotes"] = Edit(@"(?<=: )(\d+|true|false)", "\" $1\""),
         ["numbers with a point"] = Edit(@"(?<=: )\d+", "$0.0"),
@@ -43,16 +44,16 @@ public class SwitchFileTests
 
     [Fact]
     public void Random_switches_survive_writing_and_reading() => Gen.Int.Holds(25, seed =>
-    {
-        SwitchConfig config = new Random(seed).Switch();
-        byte[] file = SwitchFile.Serialize(config);
-        SwitchConfig read = SwitchFile.Parse(file, "s.json");
-        Assert.Equal(config.Ports, read.Ports);
-        Assert.Equal(config.UnicastCode, read.UnicastCode);
-        Assert.Equal(config.Carriers, read.Carriers);
-        Assert.Equal(file, SwitchFile.Serialize(read));
-        Assert.DoesNotContain("null", Encoding.UTF8.GetString(file));
-    });
+        {
+            SwitchConfig config = new Random(seed).Switch();
+            byte[] file = SwitchFile.Serialize(config);
+            SwitchConfig read = SwitchFile.Parse(file, "s.json");
+            Assert.Equal(config.Ports, read.Ports);
+            Assert.Equal(config.UnicastCode, read.UnicastCode);
+            Assert.Equal(config.Carriers, read.Carriers);
+            Assert.Equal(file, SwitchFile.Serialize(read));
+            Assert.DoesNotContain("null", Encoding.UTF8.GetString(file));
+        });
 
     [Theory]
     [MemberData(nameof(Ways))]
@@ -83,14 +84,19 @@ public class SwitchFileTests
     }
 
     [Fact]
-    public void A_legacy_code_page_is_not_guessed() => Assert.Matches(@"line 5: byte 0xFC is not UTF-8", Assert.Single(ErrorsOf(Encoding.Latin1.GetBytes(Text))));
+    public void A_legacy_code_page_is_not_guessed() =>
+        Assert.Matches(@"line 5: byte 0xFC is not UTF-8", Assert.Single(ErrorsOf(Encoding.Latin1.GetBytes(Text))));
 
     [Fact]
-    public void Broken_UTF16_is_refused() => Assert.Contains("not valid utf-16", Assert.Single(ErrorsOf(Encoding.Unicode.GetBytes(Text)[..^1])));
+    public void Broken_UTF16_is_refused() =>
+        Assert.Contains("not valid utf-16", Assert.Single(ErrorsOf(Encoding.Unicode.GetBytes(Text)[..^1])));
 
     [Fact]
     public void A_repeated_key_is_an_error_in_any_letter_case() =>
-        Assert.Equal("s.json: ports[3].ID: this key is repeated; keep one", Assert.Single(ErrorsOf(Text.Replace("\"core3\"", "\"core3\", \"ID\": 3"))));
+        Assert.Equal(
+            "s.json: ports[3].ID: this key is repeated; keep one",
+            Assert.Single(ErrorsOf(Text.Replace("\"core3\"", "\"core3\", \"ID\": 3")))
+        );
 
     [Fact]
     public void Check_lists_the_errors_of_every_file()
@@ -102,8 +108,12 @@ public class SwitchFileTests
         CommandResult result = Cli.Run("check", good, bad, scratch["missing.json"], scratch.Root);
 
         Assert.Equal((2, $"{good}: ok\n"), (result.Exit, result.Out));
-        Assert.Equal($"{bad}: epsilon: 9 is not between 0 and 8\n{scratch["missing.json"]}: no such file\n{scratch.Root}: this is a directory, not a file\n", result.Error);
+        Assert.Equal(
+            $"{bad}: epsilon: 9 is not between 0 and 8\n{scratch["missing.json"]}: no such file\n{scratch.Root}: this is a directory, not a file\n",
+            result.Error
+        );
     }
 
-    private static Func<string, byte[]> Edit(string pattern, string replacement) => text => Encoding.UTF8.GetBytes(Regex.Replace(text, pattern, replacement));
+    private static Func<string, byte[]> Edit(string pattern, string replacement) =>
+        text => Encoding.UTF8.GetBytes(Regex.Replace(text, pattern, replacement));
 }

@@ -61,8 +61,16 @@ public class ValidationTests
     [InlineData("edge.ageSeconds", "0", "0 is not between 1 and")]
     [InlineData("edge.peers[0].hosts", "['h']", "names 1 hosts for 2 ports")]
     [InlineData("edge.peers[0].paths", "[]", "expected 1 to 64 paths")]
-    [InlineData("edge.peers[0].paths", "[{'weight':0,'from':['00','00'],'to':['00','00']}]", "expected 1 to 64 paths, not all of them backups")]
-    [InlineData("edge.peers[0].paths[0]", "{'from':['00','00'],'to':['00','0000']}", "its routes must all have one length")]
+    [InlineData(
+        "edge.peers[0].paths",
+        "[{'weight':0,'from':['00','00'],'to':['00','00']}]",
+        "expected 1 to 64 paths, not all of them backups"
+    )]
+    [InlineData(
+        "edge.peers[0].paths[0]",
+        "{'from':['00','00'],'to':['00','0000']}",
+        "its routes must all have one length"
+    )]
     [InlineData("edge.peers[0].paths[1].weight", "1001", "1001 is not between 0 and 1000")]
     [InlineData("edge.peers[0].paths[0].to", "['80']", "has 1 routes for the peer's 2 ports")]
     [InlineData("edge.peers[0].paths[0].from", "null", "needs one entry for each of the 2 access ports")]
@@ -76,11 +84,19 @@ public class ValidationTests
     [InlineData("edge.pins[0].port", "2", "site 7 has no access port 2")]
     [InlineData("edge.pins[0].to", "{'site':7,'port':0}", "a pin leads to another site")]
     [InlineData("edge.pins[0].route", "'8'", "expected bytes in hex, but it has an odd number")]
-    [InlineData("edge.pins[1]", "{'port':1,'to':{'site':9,'port':5},'route':'80'}", "another pin joins the same two ports")]
+    [InlineData(
+        "edge.pins[1]",
+        "{'port':1,'to':{'site':9,'port':5},'route':'80'}",
+        "another pin joins the same two ports"
+    )]
     [InlineData("epsilom", "1", "unknown key; did you mean \"epsilon\"?")]
     [InlineData("ports[0].colour", "1", "unknown key; the keys here are id, interface, role")]
     public void One_fault_gives_one_error_at_its_place(string place, string value, string cause) =>
-        Assert.StartsWith($"s.json: {place}: {cause}", Assert.Single(ErrorsOf(With(place, value))), StringComparison.Ordinal);
+        Assert.StartsWith(
+            $"s.json: {place}: {cause}",
+            Assert.Single(ErrorsOf(With(place, value))),
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("ports", "[]", "ports: a switch needs at least one port")]
@@ -93,9 +109,15 @@ public class ValidationTests
     [InlineData("edge.peers[0].site", "7", "edge.peers[0].site: site 7 is already used")]
     [InlineData("edge.peers[0].ports", "[4,4]", "edge.peers[0].ports: expected one or more different port ids")]
     [InlineData("edge.peers[0].hosts[1]", "''", "edge.peers[0]: a name cannot be empty")]
-    [InlineData("edge.groups[1]", "{'address':'239.1.2.3','members':[],'trees':[]}", "edge.groups[1].address: another group has the address 239.1.2.3")]
+    [InlineData(
+        "edge.groups[1]",
+        "{'address':'239.1.2.3','members':[],'trees':[]}",
+        "edge.groups[1].address: another group has the address 239.1.2.3"
+    )]
     public void A_fault_that_others_follow_from_is_among_the_errors(string place, string value, string error) =>
-        Assert.Contains(ErrorsOf(With(place, value)), line => line.StartsWith($"s.json: {error}", StringComparison.Ordinal));
+        Assert.Contains(ErrorsOf(With(place, value)), line =>
+            line.StartsWith($"s.json: {error}", StringComparison.Ordinal)
+        );
 
     [Theory]
     [InlineData("name", 'a', 201, "at most 200 bytes")]
@@ -105,27 +127,48 @@ public class ValidationTests
     public void A_value_just_past_its_limit_is_refused(string place, char filler, int length, string cause)
     {
         Assert.Contains(cause, Assert.Single(ErrorsOf(With(place, $"'{new string(filler, length)}'"))));
-        SwitchFile.Parse(System.Text.Encoding.UTF8.GetBytes(With(place, $"'{new string(filler, (length - 1) & ~1)}'")), "s.json");
+        SwitchFile.Parse(
+            System.Text.Encoding.UTF8.GetBytes(With(place, $"'{new string(filler, (length - 1) & ~1)}'")),
+            "s.json"
+        );
     }
 
     [Fact]
     public void Every_error_is_listed()
     {
-        string text = Load(Text).Set("epsilon", "'x'").Set("ports[2].mtu", "1").Set("banks[2].epoch", "5").Set("edge.sight", "1").ToJsonString();
-        Assert.Equal(["banks[2].epoch", "edge.sight", "epsilon", "ports[2].mtu"], ErrorsOf(text).Select(error => error.Split(": ")[1]).Order());
+        string text = Load(Text)
+            .Set("epsilon", "'x'")
+            .Set("ports[2].mtu", "1")
+            .Set("banks[2].epoch", "5")
+            .Set("edge.sight", "1")
+            .ToJsonString();
+        Assert.Equal(
+            ["banks[2].epoch", "edge.sight", "epsilon", "ports[2].mtu"],
+            ErrorsOf(text).Select(error => error.Split(": ")[1]).Order()
+        );
     }
 
     [Fact]
-    public void A_missing_number_is_not_taken_for_zero() => Assert.Equal(
-        ["s.json: epsilon: this key is required", "s.json: ports[0].id: this key is required", "s.json: banks[0].epoch: this key is required"],
-        ErrorsOf("""{"version":1,"name":"s","ports":[{"interface":"a"},{"id":0,"interface":"b"}],"banks":[{"seed":"s"},{"epoch":0,"cyclic":["0","1"]}]}"""));
+    public void A_missing_number_is_not_taken_for_zero() =>
+        Assert.Equal(
+            [
+                "s.json: epsilon: this key is required",
+                "s.json: ports[0].id: this key is required",
+                "s.json: banks[0].epoch: this key is required",
+            ],
+            ErrorsOf(
+                """{"version":1,"name":"s","ports":[{"interface":"a"},{"id":0,"interface":"b"}],"banks":[{"seed":"s"},{"epoch":0,"cyclic":["0","1"]}]}"""
+            )
+        );
 
     [Theory]
     [InlineData(150, "and 50 more errors")]
     [InlineData(50_000, "and at least 10000 more errors")]
     public void A_flood_of_errors_is_cut_short(int count, string last)
     {
-        IReadOnlyList<string> errors = ErrorsOf(Text.Replace("[0, 1, 2, 3]", $"[{string.Join(',', Enumerable.Repeat(-1, count))}]"));
+        IReadOnlyList<string> errors = ErrorsOf(
+            Text.Replace("[0, 1, 2, 3]", $"[{string.Join(',', Enumerable.Repeat(-1, count))}]")
+        );
         Assert.Equal((101, $"s.json: {last}"), (errors.Count, errors[^1]));
     }
 
@@ -134,7 +177,12 @@ public class ValidationTests
     {
         Assert.Contains("limit of 64 MiB", Assert.Single(ErrorsOf(new byte[TextInput.MaxBytes + 1])));
         Assert.Contains("depth of 32", Assert.Single(ErrorsOf(new string('[', 100_000))));
-        Assert.Contains("cpus: a list has at most 1048576", Assert.Single(ErrorsOf(Text.Replace("\"cpus\": [", "\"cpus\": [" + string.Concat(Enumerable.Repeat("0,", 1 << 20))))));
+        Assert.Contains(
+            "cpus: a list has at most 1048576",
+            Assert.Single(
+                ErrorsOf(Text.Replace("\"cpus\": [", "\"cpus\": [" + string.Concat(Enumerable.Repeat("0,", 1 << 20))))
+            )
+        );
     }
 
     [Theory]
@@ -145,13 +193,17 @@ public class ValidationTests
     [InlineData("""{"version":1,"banks":[{"cyclic":["314159"]}]}""")]
     [InlineData("""{"version":1,"banks":["314159", 314159]}""")]
     [InlineData("""{"version":1,"banks":"314159"}""")]
-    public void No_error_shows_a_seed(string text) => Assert.All(ErrorsOf(text), error => Assert.DoesNotContain("314159", error));
+    public void No_error_shows_a_seed(string text) =>
+        Assert.All(ErrorsOf(text), error => Assert.DoesNotContain("314159", error));
 
     [Fact]
     public void Groups_that_differ_only_in_scope_are_refused()
     {
         GroupConfig[] groups = [new(IPAddress.Parse("ff02::1"), [], []), new(IPAddress.Parse("ff02::1%1"), [], [])];
         SwitchConfig config = Fixture.EdgeSwitch with { Edge = Fixture.EdgeSwitch.Edge! with { Groups = groups } };
-        Assert.Contains("edge.groups[1].address", Assert.Throws<InvalidInputException>(() => new Forwarder(config)).Message);
+        Assert.Contains(
+            "edge.groups[1].address",
+            Assert.Throws<InvalidInputException>(() => new Forwarder(config)).Message
+        );
     }
 }

@@ -15,11 +15,23 @@ public class CodeTests
     public void Path_encoding_keeps_every_turn_and_never_lengthens_the_longest_label(int seed)
     {
         Topology topology = new RandomNetwork(seed).Topology with { Bank = null, Rows = null, Epsilon = 0 };
-        Controller plain = new(topology with { Optimize = false }), coded = new(topology with { Optimize = true });
-        Assert.InRange(LongestLabel(coded), 0, Math.Min(LongestLabel(plain), PathEncoding.Optimize(plain.Network.Graph).Bits));
-        foreach (SwitchConfig config in coded.Compile().Switches.Select(compiled => compiled.Config).Where(config => config.UnicastCode is not null))
+        Controller plain = new(topology with { Optimize = false }),
+            coded = new(topology with { Optimize = true });
+        Assert.InRange(
+            LongestLabel(coded),
+            0,
+            Math.Min(LongestLabel(plain), PathEncoding.Optimize(plain.Network.Graph).Bits)
+        );
+        foreach (
+            SwitchConfig config in coded
+                .Compile()
+                .Switches.Select(compiled => compiled.Config)
+                .Where(config => config.UnicastCode is not null)
+        )
         {
-            IEnumerable<int> turns = config.Ports.SelectMany(a => config.Ports.Where(b => b != a).Select(b => a.Id ^ b.Id));
+            IEnumerable<int> turns = config.Ports.SelectMany(a =>
+                config.Ports.Where(b => b != a).Select(b => a.Id ^ b.Id)
+            );
             Assert.Empty(turns.Except(config.UnicastCode!.Select(entry => entry.Xor)));
         }
     }
@@ -29,7 +41,10 @@ public class CodeTests
     {
         Topology line = TopologyGenerator.Linear(20);
         // Three turns cannot all be short, so the first and last switches with three ports still take two bits.
-        Assert.Equal((38, 20), (LongestLabel(new Controller(line)), LongestLabel(new Controller(line with { Optimize = true }))));
+        Assert.Equal(
+            (38, 20),
+            (LongestLabel(new Controller(line)), LongestLabel(new Controller(line with { Optimize = true })))
+        );
     }
 
     [Fact]
@@ -37,7 +52,10 @@ public class CodeTests
     {
         SwitchConfig[] configs = Compile(TopologyGenerator.Clos(2, 2, 5) with { Optimize = true });
         Assert.Null(configs[0].MulticastCode);
-        Assert.Equal(["0: 0 1 2", "10: 3 4", "11: 0 1 2 3 4"], configs[2].MulticastCode!.Select(entry => $"{entry.Prefix}: {string.Join(' ', entry.Ports)}"));
+        Assert.Equal(
+            ["0: 0 1 2", "10: 3 4", "11: 0 1 2 3 4"],
+            configs[2].MulticastCode!.Select(entry => $"{entry.Prefix}: {string.Join(' ', entry.Ports)}")
+        );
     }
 
     [Fact]
@@ -58,9 +76,17 @@ public class CodeTests
     {
         IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
         var tracer = new LabelTracer(controller.Network);
-        return hosts.Max(from => hosts.Where(to => to != from).Max(to =>
-            tracer.Follow(from, controller.Labels(new LabelRequest(from.Host, [to.Host]))[0].Header.Span).Steps.Sum(step => step.Label!.Length)));
+        return hosts.Max(from =>
+            hosts
+                .Where(to => to != from)
+                .Max(to =>
+                    tracer
+                        .Follow(from, controller.Labels(new LabelRequest(from.Host, [to.Host]))[0].Header.Span)
+                        .Steps.Sum(step => step.Label!.Length)
+                )
+        );
     }
 
-    private static SwitchConfig[] Compile(Topology topology) => [.. new Controller(topology).Compile().Switches.Select(compiled => compiled.Config)];
+    private static SwitchConfig[] Compile(Topology topology) =>
+        [.. new Controller(topology).Compile().Switches.Select(compiled => compiled.Config)];
 }

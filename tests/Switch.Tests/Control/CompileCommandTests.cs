@@ -15,13 +15,26 @@ public sealed class CompileCommandTests : IDisposable
     [Fact]
     public void The_same_topology_gives_the_same_files_and_a_report_of_them()
     {
-        string file = Write(Ring with { Switches = [.. Ring.Switches, "Zürich [red]"], Links = [.. Ring.Links, new("s1", "Zürich [red]")] });
+        string file = Write(
+            Ring with
+            {
+                Switches = [.. Ring.Switches, "Zürich [red]"],
+                Links = [.. Ring.Links, new("s1", "Zürich [red]")],
+            }
+        );
         JsonElement report = Cli.Run("compile", file, "--out", _scratch["a b/c"], "--optimize", "--json").Json;
-        Assert.Contains("Zürich [red]", Cli.Run("compile", file, "--out", _scratch["again"], "--optimize").Succeeded().Out);
+        Assert.Contains(
+            "Zürich [red]",
+            Cli.Run("compile", file, "--out", _scratch["again"], "--optimize").Succeeded().Out
+        );
         Assert.InRange(report.GetProperty("coreMtu").GetInt32(), 1527, 1535);
         Assert.Equal(5, Directory.GetFileSystemEntries(_scratch["a b/c"]).Length);
         Assert.All(report.GetProperty("switches").EnumerateArray(), entry =>
-            Assert.Equal(File.ReadAllBytes(_scratch[$"again/{entry.GetProperty("name")}.json"]), File.ReadAllBytes(entry.GetProperty("file").GetString()!)));
+            Assert.Equal(
+                File.ReadAllBytes(_scratch[$"again/{entry.GetProperty("name")}.json"]),
+                File.ReadAllBytes(entry.GetProperty("file").GetString()!)
+            )
+        );
         // One port: a guard bit and a bitmap bit, in 16 matrices of 2004 rows.
         Assert.Equal(16 * 2004 * 2 / 8, report.GetProperty("switches")[4].GetProperty("storageBytes").GetInt32());
     }
@@ -32,11 +45,40 @@ public sealed class CompileCommandTests : IDisposable
     [InlineData(BankForm.Matrices)]
     public void Through_a_change_of_keys_labels_work_on_the_files_before_and_after_their_step(BankForm form)
     {
-        string file = Write(Ring with { Bank = form, Rows = form == BankForm.Seed ? null : 40, Secret = "old", Epochs = [new(0), new(1, "new")] });
-        string[][] steps = [["--epochs", "0"], ["--epochs", "0,1"], ["--epochs", "0,1", "--epoch", "1"], ["--epochs", "1"]];
-        SimulatedNetwork[] networks = [.. steps.Select(flags => new SimulatedNetwork(Ring, Cli.Run(["compile", file, "--out", _scratch["out"], "--json", .. flags])
-            .Json.GetProperty("switches").EnumerateArray().Select(entry => File.ReadAllBytes(entry.GetProperty("file").GetString()!))))];
-        byte[][] headers = [.. steps.Select(flags => Convert.FromHexString(Cli.Run(["label", file, "--from", "h1", "--to", "h3", .. flags]).Succeeded().Out.Trim()))];
+        string file = Write(
+            Ring with
+            {
+                Bank = form,
+                Rows = form == BankForm.Seed ? null : 40,
+                Secret = "old",
+                Epochs = [new(0), new(1, "new")],
+            }
+        );
+        string[][] steps =
+        [
+            ["--epochs", "0"],
+            ["--epochs", "0,1"],
+            ["--epochs", "0,1", "--epoch", "1"],
+            ["--epochs", "1"],
+        ];
+        SimulatedNetwork[] networks =
+        [
+            .. steps.Select(flags => new SimulatedNetwork(
+                Ring,
+                Cli.Run(["compile", file, "--out", _scratch["out"], "--json", .. flags])
+                    .Json.GetProperty("switches")
+                    .EnumerateArray()
+                    .Select(entry => File.ReadAllBytes(entry.GetProperty("file").GetString()!))
+            )),
+        ];
+        byte[][] headers =
+        [
+            .. steps.Select(flags =>
+                Convert.FromHexString(
+                    Cli.Run(["label", file, "--from", "h1", "--to", "h3", .. flags]).Succeeded().Out.Trim()
+                )
+            ),
+        ];
 
         Assert.Equal([0, 0, 1, 1], networks.Select(network => network.Configs.First().Edge!.Epoch ?? 0));
         for (int step = 1; step < steps.Length; step++)
@@ -53,19 +95,30 @@ public sealed class CompileCommandTests : IDisposable
     public void Files_with_a_secret_seed_are_owner_only_even_where_they_replace_others()
     {
         Cli.Run("compile", Write(Ring), "--out", _scratch["out"]).Succeeded();
-        CommandResult result = Cli.Run("compile", Write(Ring with { Secret = "swordfish" }), "--out", _scratch["out"]).Succeeded();
+        CommandResult result = Cli.Run("compile", Write(Ring with { Secret = "swordfish" }), "--out", _scratch["out"])
+            .Succeeded();
         Assert.All(Directory.GetFiles(_scratch["out"]), path =>
         {
             Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path));
             Assert.DoesNotContain("swordfish", File.ReadAllText(path));
-            Assert.DoesNotContain(SwitchFile.Parse(File.ReadAllBytes(path), path).Banks[0].Seed!, result.Out + result.Error);
+            Assert.DoesNotContain(
+                SwitchFile.Parse(File.ReadAllBytes(path), path).Banks[0].Seed!,
+                result.Out + result.Error
+            );
         });
     }
 
     [Fact]
     public void A_flag_cannot_add_a_public_bank_to_secret_ones()
     {
-        CommandResult result = Cli.Run("compile", Write(Ring with { Epochs = [new(0, "swordfish")] }), "--out", _scratch["out"], "--epochs", "0,1");
+        CommandResult result = Cli.Run(
+            "compile",
+            Write(Ring with { Epochs = [new(0, "swordfish")] }),
+            "--out",
+            _scratch["out"],
+            "--epochs",
+            "0,1"
+        );
         Assert.Equal(2, result.Exit);
         Assert.Contains("epoch 1 has no secret", result.Error);
     }
@@ -73,7 +126,15 @@ public sealed class CompileCommandTests : IDisposable
     [Fact]
     public void An_error_leaves_no_output()
     {
-        Assert.Equal(2, Cli.Run("compile", Write(TopologyGenerator.Linear(30) with { Bank = BankForm.Cyclic, Rows = 12 }), "--out", _scratch["out"]).Exit);
+        Assert.Equal(
+            2,
+            Cli.Run(
+                "compile",
+                Write(TopologyGenerator.Linear(30) with { Bank = BankForm.Cyclic, Rows = 12 }),
+                "--out",
+                _scratch["out"]
+            ).Exit
+        );
         Assert.False(Path.Exists(_scratch["out"]));
         Directory.CreateDirectory(_scratch["out/s3.json"]);
         Assert.Equal(2, Cli.Run("compile", Write(Ring), "--out", _scratch["out"]).Exit);

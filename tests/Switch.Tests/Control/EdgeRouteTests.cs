@@ -9,7 +9,10 @@ namespace Switch.Tests.Control;
 
 public class EdgeRouteTests
 {
-    private static readonly Topology Example = TopologyFile.Parse(File.ReadAllBytes(Repository.File("config/topologies/clos.json")), "clos.json");
+    private static readonly Topology Example = TopologyFile.Parse(
+        File.ReadAllBytes(Repository.File("config/topologies/clos.json")),
+        "clos.json"
+    );
 
     [Theory]
     [MemberData(nameof(RandomNetwork.Seeds), MemberType = typeof(RandomNetwork))]
@@ -19,14 +22,23 @@ public class EdgeRouteTests
         var network = new SimulatedNetwork(random.Topology);
         SwitchConfig[] sites = [.. network.Configs.Where(config => config.Edge is not null)];
         Assert.All(sites, site => Assert.Equal(sites.Length - 1, site.Edge!.Peers.Count));
-        foreach ((SwitchConfig site, PeerConfig peer) in sites.SelectMany(site => site.Edge!.Peers.Select(peer => (site, peer))))
+        foreach (
+            (SwitchConfig site, PeerConfig peer) in sites.SelectMany(site =>
+                site.Edge!.Peers.Select(peer => (site, peer))
+            )
+        )
         {
             (string from, string to) = (network.HostOn(site.Name, site.AccessPorts()[0]), peer.Hosts![0]);
             List<int>[] paths = [.. peer.Paths.Select(path => LinksOf(network, site, peer, path))];
             Assert.Distinct(paths.Select(links => string.Join(' ', links)));
-            Assert.All(paths.Where((_, i) => peer.Paths[i].Weight != 0), links => Assert.Equal(random.Distance(from, to), random.Cost(links)));
+            Assert.All(paths.Where((_, i) => peer.Paths[i].Weight != 0), links =>
+                Assert.Equal(random.Distance(from, to), random.Cost(links))
+            );
             double[] spare = [.. paths.Where(links => !links.Intersect(paths[0]).Any()).Select(random.Cost)];
-            Assert.Equal(random.Distance(from, to, without: paths[0]), spare.DefaultIfEmpty(double.PositiveInfinity).Min());
+            Assert.Equal(
+                random.Distance(from, to, without: paths[0]),
+                spare.DefaultIfEmpty(double.PositiveInfinity).Min()
+            );
             Assert.True(peer.Paths[^1].Weight != 0 || spare.Length == 1);
         }
     }
@@ -39,7 +51,12 @@ public class EdgeRouteTests
         var network = new SimulatedNetwork(topology);
         foreach (SwitchConfig site in network.Configs.Where(config => config.Edge is not null))
         {
-            AssertReaches(network, site, site.Edge!.Flood, topology.Hosts.Where(host => !host.Native).Select(host => host.Name));
+            AssertReaches(
+                network,
+                site,
+                site.Edge!.Flood,
+                topology.Hosts.Where(host => !host.Native).Select(host => host.Name)
+            );
             AssertReaches(network, site, Assert.Single(site.Edge.Groups).Trees, topology.Groups[0].Members);
         }
     }
@@ -49,7 +66,12 @@ public class EdgeRouteTests
     [InlineData(true, 36)]
     public void A_flood_that_is_too_large_for_one_route_is_split(bool optimize, int rows)
     {
-        Topology topology = TopologyGenerator.Clos(2, 6, 12) with { Bank = BankForm.Cyclic, Rows = rows, Optimize = optimize };
+        Topology topology = TopologyGenerator.Clos(2, 6, 12) with
+        {
+            Bank = BankForm.Cyclic,
+            Rows = rows,
+            Optimize = optimize,
+        };
         var network = new SimulatedNetwork(topology);
         SwitchConfig site = network.Configs.Last();
         Assert.True(site.Edge!.Flood.Count > 1);
@@ -76,7 +98,14 @@ public class EdgeRouteTests
         Assert.Equal([3], Weights(Example with { MaxPaths = 1, Protect = false }));
         Assert.Equal(8, Weights(TopologyGenerator.Clos(12, 2, 13)).Length);
 
-        static int?[] Weights(Topology topology) => [.. new Controller(topology).Compile().Switches[^1].Config.Edge!.Peers[0].Paths.Select(path => path.Weight)];
+        static int?[] Weights(Topology topology) =>
+            [
+                .. new Controller(topology)
+                    .Compile()
+                    .Switches[^1]
+                    .Config.Edge!.Peers[0]
+                    .Paths.Select(path => path.Weight),
+            ];
     }
 
     [Theory]
@@ -85,12 +114,24 @@ public class EdgeRouteTests
     [InlineData(Carrier.Mpls)]
     public void The_core_mtu_fits_a_full_tagged_frame_on_the_longest_route_in_every_epoch(Carrier carrier)
     {
-        Compilation[] epochs = [.. Enumerable.Range(0, 4).Select(epoch => new Controller(Example with { Carrier = carrier, Mtu = 9000, Epoch = epoch }).Compile())];
+        Compilation[] epochs =
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(epoch =>
+                    new Controller(Example with { Carrier = carrier, Mtu = 9000, Epoch = epoch }).Compile()
+                ),
+        ];
         int mtu = Assert.Single(epochs.Select(compilation => compilation.CoreMtu).Distinct());
-        SwitchConfig[] configs = [.. epochs.SelectMany(compilation => compilation.Switches).Select(compiled => compiled.Config)];
+        SwitchConfig[] configs =
+        [
+            .. epochs.SelectMany(compilation => compilation.Switches).Select(compiled => compiled.Config),
+        ];
         int longest = configs.SelectMany(config => config.Edge?.Flood ?? []).Max(tree => tree.Route.Length);
         Assert.InRange(mtu - (FrameBuilder.Overhead(carrier, longest) + 9000 + 8), 0, 8);
-        Assert.All(configs.SelectMany(config => config.Ports), port => Assert.Equal(port.Role == PortRole.Core ? mtu : null, port.Mtu));
+        Assert.All(configs.SelectMany(config => config.Ports), port =>
+            Assert.Equal(port.Role == PortRole.Core ? mtu : null, port.Mtu)
+        );
     }
 
     [Fact]
@@ -103,7 +144,10 @@ public class EdgeRouteTests
             Links = [new("h1", "a"), new("h2", "b"), new("h3", "b"), new("raw", "c"), new("c", "d")],
         };
         SwitchConfig[] configs = [.. new SimulatedNetwork(topology).Configs];
-        Assert.Equal([(0, 0), (0, 1)], configs[..2].Select(config => (config.Edge!.Peers.Count, config.Edge.Flood.Count)));
+        Assert.Equal(
+            [(0, 0), (0, 1)],
+            configs[..2].Select(config => (config.Edge!.Peers.Count, config.Edge.Flood.Count))
+        );
         Assert.All(configs[2..], config => Assert.Null(config.Edge));
         Assert.Equal(new PortConfig(0, "c-eth1") { Backend = Backend.Packet, Peer = "raw" }, configs[2].Ports[0]);
     }
@@ -113,15 +157,24 @@ public class EdgeRouteTests
     {
         Assert.InRange(Size(hostsPerLeaf: 80) / Size(hostsPerLeaf: 20), 1, 4.5);
 
-        static double Size(int hostsPerLeaf) => SwitchFile.Serialize(new Controller(TopologyGenerator.Clos(2, 4, 2 + hostsPerLeaf)).Compile().Switches[^1].Config).Length;
+        static double Size(int hostsPerLeaf) =>
+            SwitchFile
+                .Serialize(new Controller(TopologyGenerator.Clos(2, 4, 2 + hostsPerLeaf)).Compile().Switches[^1].Config)
+                .Length;
     }
 
     [Fact]
     public void A_network_that_is_too_large_or_too_long_is_refused()
     {
-        Assert.Contains("limit of 40000000", Assert.Throws<InvalidInputException>(() => new Controller(TopologyGenerator.Ring(2000)).Compile()).Message);
+        Assert.Contains(
+            "limit of 40000000",
+            Assert.Throws<InvalidInputException>(() => new Controller(TopologyGenerator.Ring(2000)).Compile()).Message
+        );
         Topology line = TopologyGenerator.Linear(30) with { Bank = BankForm.Cyclic, Rows = 20 };
-        Assert.Matches("^line: the path from \"s1\" to .* 3 bytes; raise \"rows\"", Assert.Throws<InvalidInputException>(() => new Controller(line, "line").Compile()).Message);
+        Assert.Matches(
+            "^line: the path from \"s1\" to .* 3 bytes; raise \"rows\"",
+            Assert.Throws<InvalidInputException>(() => new Controller(line, "line").Compile()).Message
+        );
     }
 
     private static byte[] Xor(byte[] a, byte[] b) => [.. a.Zip(b, (x, y) => (byte)(x ^ y))];
@@ -135,7 +188,11 @@ public class EdgeRouteTests
             foreach ((int j, string to) in peer.Hosts!.Index())
             {
                 string from = network.HostOn(site.Name, port);
-                byte[] header = SimulatedNetwork.Header(LabelKind.Unicast, site.Edge!.Epoch ?? 0, path.From is null ? path.To[j] : Xor(path.From[i], path.To[j]));
+                byte[] header = SimulatedNetwork.Header(
+                    LabelKind.Unicast,
+                    site.Edge!.Epoch ?? 0,
+                    path.From is null ? path.To[j] : Xor(path.From[i], path.To[j])
+                );
                 Journey journey = network.Send(from, header);
                 Assert.Equal([to], journey.Hosts);
                 Assert.Equal([from], network.Send(to, header).Hosts);
@@ -147,17 +204,35 @@ public class EdgeRouteTests
         return links!;
     }
 
-    private static void AssertReaches(SimulatedNetwork network, SwitchConfig site, IReadOnlyList<TreeConfig> trees, IEnumerable<string> members)
+    private static void AssertReaches(
+        SimulatedNetwork network,
+        SwitchConfig site,
+        IReadOnlyList<TreeConfig> trees,
+        IEnumerable<string> members
+    )
     {
         int[] access = site.AccessPorts();
-        int[] firstPaths = [.. site.Edge!.Peers.Where(peer => peer.Hosts!.Intersect(members).Any()).SelectMany(peer => LinksOf(network, site, peer, peer.Paths[0])).Distinct().Order()];
+        int[] firstPaths =
+        [
+            .. site.Edge!.Peers.Where(peer => peer.Hosts!.Intersect(members).Any())
+                .SelectMany(peer => LinksOf(network, site, peer, peer.Paths[0]))
+                .Distinct()
+                .Order(),
+        ];
         foreach (int port in access)
         {
             string sender = network.HostOn(site.Name, port);
             Journey[] journeys =
             [
-                .. trees.Select(tree => (tree.Ingress ?? []).Where((_, bit) => ((port ^ access[0]) & (1 << bit)) != 0).Aggregate(tree.Route, Xor))
-                    .Select(route => network.Send(sender, SimulatedNetwork.Header(LabelKind.Tree, site.Edge.Epoch ?? 0, route))),
+                .. trees
+                    .Select(tree =>
+                        (tree.Ingress ?? [])
+                            .Where((_, bit) => ((port ^ access[0]) & (1 << bit)) != 0)
+                            .Aggregate(tree.Route, Xor)
+                    )
+                    .Select(route =>
+                        network.Send(sender, SimulatedNetwork.Header(LabelKind.Tree, site.Edge.Epoch ?? 0, route))
+                    ),
             ];
             Assert.Equal(members.Except([sender]).Order(), journeys.SelectMany(journey => journey.Hosts).Order());
             Assert.Equal(firstPaths, journeys.SelectMany(journey => journey.Links).Distinct().Order());

@@ -50,15 +50,29 @@ public class ImportTests
     [InlineData("latin1")]
     public void Both_formats_keep_every_node_and_parallel_link_under_safe_names(string encoding)
     {
-        foreach (string text in new[] { Gml, GraphML, Gml.ReplaceLineEndings("\r"), "\n" + GraphML.ReplaceLineEndings("\r\n") })
+        foreach (
+            string text in new[]
+            {
+                Gml,
+                GraphML,
+                Gml.ReplaceLineEndings("\r"),
+                "\n" + GraphML.ReplaceLineEndings("\r\n"),
+            }
+        )
         {
             List<string> notes = [];
             Topology topology = TopologyImport.Parse(Encoding.GetEncoding(encoding).GetBytes(text), "net", notes.Add);
             Assert.Equal(["Sao-Paulo", "Sao-Paulo-3", "n2", "rm-Co", "Sao-Paulo-2"], topology.Switches);
             Assert.Equal(topology.Switches.Select(name => $"h-{name}"), topology.Hosts.Select(host => host.Name));
-            Assert.Equal(["Sao-Paulo Sao-Paulo-3", "Sao-Paulo-3 Sao-Paulo", "n2 rm-Co"], topology.Links.Skip(5).Select(link => $"{link.A.Split(':')[0]} {link.B.Split(':')[0]}"));
+            Assert.Equal(
+                ["Sao-Paulo Sao-Paulo-3", "Sao-Paulo-3 Sao-Paulo", "n2 rm-Co"],
+                topology.Links.Skip(5).Select(link => $"{link.A.Split(':')[0]} {link.B.Split(':')[0]}")
+            );
             Assert.Matches(@"^net: line 1\d: dropped a self-loop on n2$", notes[0]);
-            Assert.Equal([1, 1, 1, 1, 0], new SimulatedNetwork(topology).Configs.Select(config => config.Edge!.Peers.Count));
+            Assert.Equal(
+                [1, 1, 1, 1, 0],
+                new SimulatedNetwork(topology).Configs.Select(config => config.Edge!.Peers.Count)
+            );
         }
     }
 
@@ -74,22 +88,48 @@ public class ImportTests
     [InlineData("<html/>", "line 1: this is XML, but not GraphML")]
     [InlineData("<graphml>\n<graph><node id='a'></graph>", "line 2: not valid XML")]
     [InlineData("<graphml><graph/><graph/></graphml>", "line 1: this is a second graph")]
-    public void A_bad_file_names_its_line_and_cause(string text, string expected) => Assert.StartsWith($"net: {expected}", Error(text));
+    public void A_bad_file_names_its_line_and_cause(string text, string expected) =>
+        Assert.StartsWith($"net: {expected}", Error(text));
 
     [Fact]
     public void A_declared_code_page_is_used_and_an_undeclared_one_is_not_guessed()
     {
-        byte[] body = CodePagesEncodingProvider.Instance.GetEncoding(1250)!.GetBytes("<graphml><key id='label'/><graph><node id='0'><data key='label'>Łódź</data></node></graph></graphml>");
-        Assert.Equal(["Lodz"], TopologyImport.Parse((byte[])[.. "<?xml version='1.0' encoding='windows-1250'?>"u8, .. body], "net").Switches);
-        Assert.Contains("save the file as UTF-8", Assert.Throws<InvalidInputException>(() => TopologyImport.Parse(body, "net")).Message);
+        byte[] body = CodePagesEncodingProvider
+            .Instance.GetEncoding(1250)!
+            .GetBytes(
+                "<graphml><key id='label'/><graph><node id='0'><data key='label'>Łódź</data></node></graph></graphml>"
+            );
+        Assert.Equal(
+            ["Lodz"],
+            TopologyImport
+                .Parse((byte[])[.. "<?xml version='1.0' encoding='windows-1250'?>"u8, .. body], "net")
+                .Switches
+        );
+        Assert.Contains(
+            "save the file as UTF-8",
+            Assert.Throws<InvalidInputException>(() => TopologyImport.Parse(body, "net")).Message
+        );
     }
 
     [Fact]
     public void Entities_are_not_resolved()
     {
         using var scratch = new Scratch();
-        foreach (string definition in new[] { "\"inline\"", $"SYSTEM \"{new Uri(scratch.Write("private.txt", "private"))}\"" })
-            Assert.Contains("undeclared entity", Error($"<!DOCTYPE graphml [<!ENTITY e {definition}>]><graphml><graph><node id='a'>&e;</node></graph></graphml>"));
+        foreach (
+            string definition in new[]
+            {
+                "\"inline\"",
+                $"SYSTEM \"{new Uri(scratch.Write("private.txt", "private"))}\"",
+            }
+        )
+        {
+            Assert.Contains(
+                "undeclared entity",
+                Error(
+                    $"<!DOCTYPE graphml [<!ENTITY e {definition}>]><graphml><graph><node id='a'>&e;</node></graph></graphml>"
+                )
+            );
+        }
     }
 
     [Fact]
@@ -97,7 +137,10 @@ public class ImportTests
     {
         Assert.Contains("limit of 64", Error(string.Concat(Enumerable.Repeat("a [ ", 100_000))));
         Assert.Contains("limit of 64", Error("<graphml>" + string.Concat(Enumerable.Repeat("<a>", 100_000))));
-        Assert.Contains("limit of 4096", Error($"graph [ {string.Concat(Enumerable.Range(0, 5000).Select(id => $"node [ id {id} ] "))} ]"));
+        Assert.Contains(
+            "limit of 4096",
+            Error($"graph [ {string.Concat(Enumerable.Range(0, 5000).Select(id => $"node [ id {id} ] "))} ]")
+        );
     }
 
     [Theory]
@@ -106,14 +149,25 @@ public class ImportTests
     [InlineData("json")]
     public void Damaged_files_are_read_or_refused_and_never_crash(string format)
     {
-        byte[] sample = format == "json" ? File.ReadAllBytes(Repository.File("config/topologies/clos.json")) : Encoding.UTF8.GetBytes(format == "gml" ? Gml : GraphML);
+        byte[] sample =
+            format == "json"
+                ? File.ReadAllBytes(Repository.File("config/topologies/clos.json"))
+                : Encoding.UTF8.GetBytes(format == "gml" ? Gml : GraphML);
         var random = new Random(7);
         int refused = 0;
         for (int trial = 0; trial < 1500; trial++)
         {
-            int at = random.Next(sample.Length), from = random.Next(sample.Length - 20);
-            byte[] damaged = [.. sample[..at], .. trial % 4 == 0 ? [(byte)random.Next(256)] : sample[from..(from + random.Next(6))], .. sample.Skip(at + random.Next(6))];
-            Exception? error = Record.Exception(() => format == "json" ? TopologyFile.Parse(damaged, "net") : TopologyImport.Parse(damaged, "net"));
+            int at = random.Next(sample.Length),
+                from = random.Next(sample.Length - 20);
+            byte[] damaged =
+            [
+                .. sample[..at],
+                .. trial % 4 == 0 ? [(byte)random.Next(256)] : sample[from..(from + random.Next(6))],
+                .. sample.Skip(at + random.Next(6)),
+            ];
+            Exception? error = Record.Exception(() =>
+                format == "json" ? TopologyFile.Parse(damaged, "net") : TopologyImport.Parse(damaged, "net")
+            );
             Assert.True(error is null or InvalidInputException, $"trial {trial}: {error}");
             refused += error is null ? 0 : 1;
         }
@@ -121,5 +175,6 @@ public class ImportTests
         Assert.InRange(refused, 100, 1499);
     }
 
-    private static string Error(string text) => Assert.Throws<InvalidInputException>(() => TopologyImport.Parse(Encoding.UTF8.GetBytes(text), "net")).Message;
+    private static string Error(string text) =>
+        Assert.Throws<InvalidInputException>(() => TopologyImport.Parse(Encoding.UTF8.GetBytes(text), "net")).Message;
 }

@@ -25,7 +25,10 @@ public class LabelCommandTests
     public void Flags_choose_the_header_and_the_path(string flags, string start, string paths)
     {
         JsonElement[] labels = [.. Label(flags + " --json").Json.GetProperty("labels").EnumerateArray()];
-        Assert.Equal(paths, string.Join('|', labels.Select(label => string.Join(' ', label.GetProperty("switches").EnumerateArray()))));
+        Assert.Equal(
+            paths,
+            string.Join('|', labels.Select(label => string.Join(' ', label.GetProperty("switches").EnumerateArray())))
+        );
         string route = labels[0].GetProperty("route").GetString()!;
         Assert.Equal($"{start}{route.Length / 2:x2}{route}", labels[0].GetProperty("header").GetString());
     }
@@ -55,8 +58,14 @@ public class LabelCommandTests
     {
         using var scratch = new Scratch();
         Assert.Contains("found 2 of the 3 paths", Label("--to h3 --paths 3").Succeeded().Error);
-        string small = scratch.Write("t.json", TopologyFile.Serialize(TopologyGenerator.Clos(1, 4, 8) with { Bank = BankForm.Cyclic, Rows = 40 }));
-        Assert.Contains("split over 2 labels", Cli.Run("label", small, "--from", "h1", "--to", "all").Succeeded().Error);
+        string small = scratch.Write(
+            "t.json",
+            TopologyFile.Serialize(TopologyGenerator.Clos(1, 4, 8) with { Bank = BankForm.Cyclic, Rows = 40 })
+        );
+        Assert.Contains(
+            "split over 2 labels",
+            Cli.Run("label", small, "--from", "h1", "--to", "all").Succeeded().Error
+        );
     }
 
     [Fact]
@@ -66,15 +75,34 @@ public class LabelCommandTests
         {
             Switches = ["a", "b", "c", "d"],
             Hosts = [new("h1"), new("h2")],
-            Links = [new("h1", "a"), new("h2", "d"), new("a", "b"), new("b", "c"), new("c", "d"), new("a", "c") { Cost = 3 }, new("b", "d") { Cost = 4 }],
+            Links =
+            [
+                new("h1", "a"),
+                new("h2", "d"),
+                new("a", "b"),
+                new("b", "c"),
+                new("c", "d"),
+                new("a", "c") { Cost = 3 },
+                new("b", "d") { Cost = 4 },
+            ],
         };
-        Assert.Equal(["acd", "abd"], new Controller(trap).Labels(new LabelRequest("h1", ["h2"]) { Paths = 2, Disjoint = true }).Select(label => string.Concat(label.Switches)));
+        Assert.Equal(
+            ["acd", "abd"],
+            new Controller(trap)
+                .Labels(new LabelRequest("h1", ["h2"]) { Paths = 2, Disjoint = true })
+                .Select(label => string.Concat(label.Switches))
+        );
     }
 
     [Fact]
     public void A_host_with_two_links_can_use_either()
     {
-        var topology = new Topology { Switches = ["a", "b"], Hosts = [new("h1"), new("h2")], Links = [new("h1", "a"), new("h1:second", "b"), new("h2", "b"), new("a", "b")] };
+        var topology = new Topology
+        {
+            Switches = ["a", "b"],
+            Hosts = [new("h1"), new("h2")],
+            Links = [new("h1", "a"), new("h1:second", "b"), new("h2", "b"), new("a", "b")],
+        };
         var controller = new Controller(topology);
         Assert.Equal(["a", "b"], controller.Labels(new LabelRequest("h1", ["h2"]))[0].Switches);
         Assert.Equal(["b"], controller.Labels(new LabelRequest("h1:second", ["h2"]))[0].Switches);

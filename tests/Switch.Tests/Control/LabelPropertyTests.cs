@@ -17,7 +17,8 @@ public class LabelPropertyTests
         foreach (string to in random.Hosts.Skip(1))
         {
             Label label = Assert.Single(controller.Labels(new LabelRequest(from, [to])));
-            Journey there = network.Send(from, label.Header), back = network.Send(to, label.Header);
+            Journey there = network.Send(from, label.Header),
+                back = network.Send(to, label.Header);
             Assert.Equal([to], there.Hosts);
             Assert.Equal([from], back.Hosts);
             Assert.Equal(there.Links, Enumerable.Reverse(back.Links));
@@ -35,7 +36,10 @@ public class LabelPropertyTests
         {
             string[] hosts = random.Draw(Gen.Shuffle(random.Hosts, 2, random.Hosts.Length));
             IReadOnlyList<Label> labels = controller.Labels(new LabelRequest(hosts[0], hosts[1..]) { Kind = kind });
-            Assert.Equal(hosts[1..].Order(), labels.SelectMany(label => network.Send(hosts[0], label.Header).Hosts).Order());
+            Assert.Equal(
+                hosts[1..].Order(),
+                labels.SelectMany(label => network.Send(hosts[0], label.Header).Hosts).Order()
+            );
             if (kind == LabelKind.Tree)
                 continue;
             byte[] fewerHops = labels[0].Header.ToArray();
@@ -68,11 +72,18 @@ public class LabelPropertyTests
     public void A_label_with_a_waypoint_passes_it_or_is_refused(int seed)
     {
         (RandomNetwork random, Controller controller, SimulatedNetwork network) = Build(seed);
-        foreach ((string via, LabelKind kind) in random.Topology.Switches.SelectMany(via => Enum.GetValues<LabelKind>().Select(kind => (via, kind))))
+        foreach (
+            (string via, LabelKind kind) in random.Topology.Switches.SelectMany(via =>
+                Enum.GetValues<LabelKind>().Select(kind => (via, kind))
+            )
+        )
         {
             try
             {
-                Journey journey = network.Send("h0", controller.Labels(new LabelRequest("h0", ["h1"]) { Via = [via], Kind = kind })[0].Header);
+                Journey journey = network.Send(
+                    "h0",
+                    controller.Labels(new LabelRequest("h0", ["h1"]) { Via = [via], Kind = kind })[0].Header
+                );
                 Assert.Equal(["h1"], journey.Hosts);
                 Assert.Contains(via, journey.Forwarded.Select(step => step.Switch));
             }
@@ -92,20 +103,38 @@ public class LabelPropertyTests
         var stale = new Controller(random.Topology with { Secret = "the key before" });
         foreach (LabelKind kind in new[] { LabelKind.Unicast, LabelKind.Tree })
         {
-            LabelRequest[] requests = [.. random.Hosts.Skip(1).Select(to => new LabelRequest("h0", [kind == LabelKind.Tree ? "all" : to]) { Kind = kind }).Take(4)];
+            LabelRequest[] requests =
+            [
+                .. random
+                    .Hosts.Skip(1)
+                    .Select(to => new LabelRequest("h0", [kind == LabelKind.Tree ? "all" : to]) { Kind = kind })
+                    .Take(4),
+            ];
             byte[][] headers =
             [
-                .. random.Draw(Gen.Byte.Array[1, 12].Array[100]).Select(route => SimulatedNetwork.Header(kind, random.Topology.Epoch!.Value, route)),
+                .. random
+                    .Draw(Gen.Byte.Array[1, 12].Array[100])
+                    .Select(route => SimulatedNetwork.Header(kind, random.Topology.Epoch!.Value, route)),
                 .. requests.Select(request => stale.Labels(request)[0].Header.ToArray()),
                 .. requests.SelectMany(request => WithEachBitFlipped(controller.Labels(request)[0].Header.ToArray())),
             ];
-            foreach (Journey journey in headers.SelectMany(header => random.Hosts.Take(3).Select(host => network.Send(host, header))))
+            foreach (
+                Journey journey in headers.SelectMany(header =>
+                    random.Hosts.Take(3).Select(host => network.Send(host, header))
+                )
+            )
+            {
                 Assert.Distinct(journey.Forwarded.Select(step => kind == LabelKind.Tree ? (step.Switch, 0) : step));
+            }
         }
     }
 
-    private static IEnumerable<byte[]> WithEachBitFlipped(byte[] header) => Enumerable.Range(32, (8 * header.Length) - 32)
-        .Select(bit => header.Select((value, i) => (byte)(i == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray());
+    private static IEnumerable<byte[]> WithEachBitFlipped(byte[] header) =>
+        Enumerable
+            .Range(32, (8 * header.Length) - 32)
+            .Select(bit =>
+                header.Select((value, i) => (byte)(i == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray()
+            );
 
     private static (RandomNetwork, Controller, SimulatedNetwork) Build(int seed)
     {

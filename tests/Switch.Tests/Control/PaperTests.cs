@@ -14,12 +14,28 @@ public class PaperTests
         Assert.Equal("e0", results.GetProperty("example").GetProperty("route").GetString());
         foreach (string key in new[] { "invertible", "solvable", "meanTries", "anyOf32" })
             Assert.Equal(Number(results, key, "paper"), Number(results, key, "measured"), tolerance: 0.04);
-        Assert.Equal((1000, 320_000), (Number(results, "smallBankBytes", "measured"), Number(results, "largeBankBytes", "measured")));
+        Assert.Equal(
+            (1000, 320_000),
+            (Number(results, "smallBankBytes", "measured"), Number(results, "largeBankBytes", "measured"))
+        );
 
         Assert.Equal(18, results.GetProperty("routes").GetArrayLength());
-        foreach ((JsonElement column, string table) in results.GetProperty("routes").EnumerateArray().SelectMany(column => new[] { "unicast", "v1", "v2" }.Select(table => (column, table))))
+        foreach (
+            (JsonElement column, string table) in results
+                .GetProperty("routes")
+                .EnumerateArray()
+                .SelectMany(column => new[] { "unicast", "v1", "v2" }.Select(table => (column, table)))
+        )
+        {
             Assert.InRange(Number(column, table, "paper") - Number(column, table, "measured"), 0, 4);
-        Assert.Equal([14, 32], Directory.GetFiles(scratch.Root).Order().Select(path => XDocument.Load(path).Descendants().Count(element => element.Name.LocalName == "circle")));
+        }
+        Assert.Equal(
+            [14, 32],
+            Directory
+                .GetFiles(scratch.Root)
+                .Order()
+                .Select(path => XDocument.Load(path).Descendants().Count(element => element.Name.LocalName == "circle"))
+        );
     }
 
     [Fact]
@@ -37,5 +53,6 @@ public class PaperTests
         Assert.False(new PaperResults(WorkedExample.Solve(), [], [stricter], []).Reproduced);
     }
 
-    private static double Number(JsonElement element, string group, string key) => element.GetProperty(group).GetProperty(key).GetDouble();
+    private static double Number(JsonElement element, string group, string key) =>
+        element.GetProperty(group).GetProperty(key).GetDouble();
 }

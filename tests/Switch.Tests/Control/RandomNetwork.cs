@@ -18,7 +18,13 @@ internal sealed class RandomNetwork
         TopologyLink[] links =
         [
             .. switches.Skip(1).Select((name, i) => new TopologyLink(name, switches[Draw(Gen.Int[0, i])])),
-            .. Draw(Gen.Select(any, any, Gen.Int[1, 2], (a, b, cost) => new TopologyLink(a, b) { Cost = cost }).Array[0, 16]).Where(link => link.A != link.B),
+            .. Draw(
+                    Gen.Select(any, any, Gen.Int[1, 2], (a, b, cost) => new TopologyLink(a, b) { Cost = cost }).Array[
+                        0,
+                        16
+                    ]
+                )
+                .Where(link => link.A != link.B),
             .. Hosts.Select(host => new TopologyLink(host, Draw(any))),
         ];
         BankForm form = Draw(Gen.Enum<BankForm>());
@@ -28,7 +34,10 @@ internal sealed class RandomNetwork
             Switches = switches,
             Hosts = [.. Hosts.Select((host, i) => new TopologyHost(host, Native: i == 2 && seed % 3 == 0))],
             Links = Draw(Gen.Shuffle(links)),
-            Groups = [new TopologyGroup(IPAddress.Parse("ff05::7"), [.. Hosts.Where((_, i) => i != 2 && Draw(Gen.Bool))])],
+            Groups =
+            [
+                new TopologyGroup(IPAddress.Parse("ff05::7"), [.. Hosts.Where((_, i) => i != 2 && Draw(Gen.Bool))]),
+            ],
             Optimize = seed % 2 == 0,
             Bank = form,
             Rows = form == BankForm.Seed ? null : Draw(Gen.Int[100, 200]),
@@ -50,7 +59,11 @@ internal sealed class RandomNetwork
     public double Distance(string from, string to, ICollection<int>? without = null)
     {
         var distances = new Dictionary<string, double> { [from] = -2 };
-        foreach (TopologyLink link in Enumerable.Repeat(Topology.Links.Where((_, i) => without?.Contains(i) != true), Topology.Switches.Count + 2).SelectMany(links => links))
+        foreach (
+            TopologyLink link in Enumerable
+                .Repeat(Topology.Links.Where((_, i) => without?.Contains(i) != true), Topology.Switches.Count + 2)
+                .SelectMany(links => links)
+        )
         {
             distances[link.A] = Math.Min(Known(link.A), Known(link.B) + (link.Cost ?? 1));
             distances[link.B] = Math.Min(Known(link.B), Known(link.A) + (link.Cost ?? 1));

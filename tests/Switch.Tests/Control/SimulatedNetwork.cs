@@ -19,17 +19,21 @@ internal sealed class SimulatedNetwork
     private readonly Dictionary<(string Node, int Port), (string Node, int Port, int Link)> _cables = [];
 
     public SimulatedNetwork(Topology topology)
-        : this(topology, new Controller(topology).Compile().Switches.Select(compiled => SwitchFile.Serialize(compiled.Config)))
-    {
-    }
+        : this(
+            topology,
+            new Controller(topology).Compile().Switches.Select(compiled => SwitchFile.Serialize(compiled.Config))
+        ) { }
 
     public SimulatedNetwork(Topology topology, IEnumerable<byte[]> files)
     {
-        _switches = files.Select(file => new Forwarder(SwitchFile.Parse(file, "switch"))).ToDictionary(forwarder => forwarder.Config.Name);
+        _switches = files
+            .Select(file => new Forwarder(SwitchFile.Parse(file, "switch")))
+            .ToDictionary(forwarder => forwarder.Config.Name);
         var degrees = new Dictionary<string, int>();
         foreach ((int index, TopologyLink link) in topology.Links.Index())
         {
-            (string Node, int Port) a = Plug(link.A), b = Plug(link.B);
+            (string Node, int Port) a = Plug(link.A),
+                b = Plug(link.B);
             (_cables[a], _cables[b]) = ((b.Node, b.Port, index), (a.Node, a.Port, index));
         }
 

@@ -19,11 +19,21 @@ public class SolverTests
         for (int trial = 0; trial < 2000; trial++)
         {
             int unknowns = random.Next(1, 9);
-            (int Row, int Side)[] equations = [.. Enumerable.Range(0, random.Next(1, 10)).Select(_ => (random.Next(1 << unknowns), random.Next(2)))];
+            (int Row, int Side)[] equations =
+            [
+                .. Enumerable.Range(0, random.Next(1, 10)).Select(_ => (random.Next(1 << unknowns), random.Next(2))),
+            ];
             Span<ulong> cells = system.Reset(equations.Length, unknowns, sides: 1);
             foreach ((int i, (int row, int side)) in equations.Index())
                 cells[system.IndexOf(i, 0)] = (uint)(row | (side << unknowns));
-            int[] solutions = [.. Enumerable.Range(0, 1 << unknowns).Where(x => equations.All(equation => BitOperations.PopCount((uint)(x & equation.Row)) % 2 == equation.Side))];
+            int[] solutions =
+            [
+                .. Enumerable
+                    .Range(0, 1 << unknowns)
+                    .Where(x =>
+                        equations.All(equation => BitOperations.PopCount((uint)(x & equation.Row)) % 2 == equation.Side)
+                    ),
+            ];
 
             Assert.Equal(solutions.Length > 0, system.Eliminate());
             if (solutions.Length == 0)
@@ -51,7 +61,10 @@ public class SolverTests
             Assert.InRange(label.Route.Length, 1, 3);
             int shorter = label.Route.Length - 1;
             Assert.DoesNotContain(Enumerable.Range(0, shorter == 0 ? 0 : 1 << (8 * shorter)), route =>
-                network.Send("h1", SimulatedNetwork.Header(LabelKind.Unicast, 0, BitConverter.GetBytes(route)[..shorter])).Hosts.Contains(to));
+                network
+                    .Send("h1", SimulatedNetwork.Header(LabelKind.Unicast, 0, BitConverter.GetBytes(route)[..shorter]))
+                    .Hosts.Contains(to)
+            );
         }
     }
 
@@ -59,10 +72,17 @@ public class SolverTests
     public void A_group_over_251_bytes_is_split_and_still_reached_once_each()
     {
         Topology clos = TopologyGenerator.Clos(1, 24, 96);
-        Topology topology = clos with { Epsilon = 1, Hosts = [.. clos.Hosts.Select(host => host with { Native = true })] };
+        Topology topology = clos with
+        {
+            Epsilon = 1,
+            Hosts = [.. clos.Hosts.Select(host => host with { Native = true })],
+        };
         var network = new SimulatedNetwork(topology);
         IReadOnlyList<Label> labels = new Controller(topology).Labels(new LabelRequest("h1", ["all"]));
         Assert.Equal(2, labels.Count);
-        Assert.Equal(topology.Hosts.Skip(1).Select(host => host.Name).Order(), labels.SelectMany(label => network.Send("h1", label.Header).Hosts).Order());
+        Assert.Equal(
+            topology.Hosts.Skip(1).Select(host => host.Name).Order(),
+            labels.SelectMany(label => network.Send("h1", label.Header).Hosts).Order()
+        );
     }
 }

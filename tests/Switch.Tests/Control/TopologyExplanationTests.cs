@@ -13,7 +13,9 @@ public class TopologyExplanationTests
     public void A_label_is_followed_to_its_receivers(string request, string network, string expected)
     {
         string[] flags = network.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        string header = Cli.Run(["label", Ring, "--from", "h1", .. request.Split(' '), .. flags]).Succeeded().Out.Trim();
+        string header = Cli.Run(["label", Ring, "--from", "h1", .. request.Split(' '), .. flags])
+            .Succeeded()
+            .Out.Trim();
         Assert.EndsWith($"{expected}\n", Cli.Run(["explain", Ring, "--from", "h1", header, .. flags]).Succeeded().Out);
     }
 
@@ -27,8 +29,18 @@ public class TopologyExplanationTests
         string header = start + Cli.Run("label", Ring, "--from", "h1", "--to", "h3").Succeeded().Out.Trim()[6..];
         JsonElement result = Cli.Run("explain", Ring, "--from", "h1", header, "--json").Json;
         JsonElement last = result.GetProperty("steps").EnumerateArray().Last();
-        Assert.Equal((where, why, 0), (last.GetProperty("switch").GetString(), last.GetProperty("drop").GetString(), result.GetProperty("reached").GetArrayLength()));
-        Assert.Matches($"{where} .*dropped, {why}: .*\nreaches no host", Cli.Run("explain", Ring, "--from", "h1", header).Out);
+        Assert.Equal(
+            (where, why, 0),
+            (
+                last.GetProperty("switch").GetString(),
+                last.GetProperty("drop").GetString(),
+                result.GetProperty("reached").GetArrayLength()
+            )
+        );
+        Assert.Matches(
+            $"{where} .*dropped, {why}: .*\nreaches no host",
+            Cli.Run("explain", Ring, "--from", "h1", header).Out
+        );
     }
 
     [Theory]

@@ -18,16 +18,31 @@ public class TopologyFileTests
         """;
 
     [Theory]
-    [InlineData("""{"endpoints": ["s1", "s22"]}""", "links[6].endpoints[1]: there is no switch or host \"s22\"; did you mean \"s2\"?")]
-    [InlineData("""{"endpoints": ["s1:eth0", "s2"]}""", "links[6].endpoints[0]: \"s1:eth0\" is already used by links[0]")]
-    [InlineData("""{"endpoints": ["s1:a very long name", "s2"]}""", "links[6].endpoints[0]: \"a very long name\" is not an interface name")]
+    [InlineData(
+        """{"endpoints": ["s1", "s22"]}""",
+        "links[6].endpoints[1]: there is no switch or host \"s22\"; did you mean \"s2\"?"
+    )]
+    [InlineData(
+        """{"endpoints": ["s1:eth0", "s2"]}""",
+        "links[6].endpoints[0]: \"s1:eth0\" is already used by links[0]"
+    )]
+    [InlineData(
+        """{"endpoints": ["s1:a very long name", "s2"]}""",
+        "links[6].endpoints[0]: \"a very long name\" is not an interface name"
+    )]
     [InlineData("""{"endpoints": ["s1", "s1"]}""", "links[6].endpoints: both ends are on \"s1\"")]
     [InlineData("""{"endpoints": ["h1", "h2"]}""", "links[6].endpoints: both ends are hosts")]
     [InlineData("""{"endpoints": ["s1"]}""", "links[6].endpoints: a link has two endpoints, not 1")]
     [InlineData("""{"endpoints": ["s1", "s2"], "cost": 0}""", "links[6].cost: 0 is not between")]
-    [InlineData("""{"endpoints": ["s1", "s2"], "wieght": 2}""", "links[6].wieght: unknown key; did you mean \"weight\"?")]
+    [InlineData(
+        """{"endpoints": ["s1", "s2"], "wieght": 2}""",
+        "links[6].wieght: unknown key; did you mean \"weight\"?"
+    )]
     public void A_bad_link_gives_one_error_with_its_place(string link, string expected) =>
-        Assert.StartsWith($"t.json: {expected}", Assert.Single(Errors($$"""{"version": 1, {{Nodes}}, "links": [{{Links}}, {{link}}]}""")));
+        Assert.StartsWith(
+            $"t.json: {expected}",
+            Assert.Single(Errors($$"""{"version": 1, {{Nodes}}, "links": [{{Links}}, {{link}}]}"""))
+        );
 
     [Theory]
     [InlineData("""  "epsilon": 9""", "epsilon: 9 is not between 0 and 8")]
@@ -36,19 +51,39 @@ public class TopologyFileTests
     [InlineData("""  "secret": 123456""", "secret: expected text in quotes, found a number")]
     [InlineData("""  "epochs": [0, 1], "epoch": 2""", "epoch: epoch 2 has no bank")]
     [InlineData("""  "epochs": [1, {"epoch": 1}]""", "epochs[1].epoch: epoch 1 is listed twice")]
-    [InlineData("""  "groups": [{"address": "10.0.0.1", "members": []}]""", "groups[0].address: 10.0.0.1 is not a multicast address")]
-    [InlineData("""  "groups": [{"address": "239.0.0.1", "members": ["raw"]}]""", "groups[0].members[0]: \"raw\" is native")]
+    [InlineData(
+        """  "groups": [{"address": "10.0.0.1", "members": []}]""",
+        "groups[0].address: 10.0.0.1 is not a multicast address"
+    )]
+    [InlineData(
+        """  "groups": [{"address": "239.0.0.1", "members": ["raw"]}]""",
+        "groups[0].members[0]: \"raw\" is native"
+    )]
     [InlineData("""  "pins": [{"from": "h2", "to": "h3", "via": ["s1"]}]""", "pins[0]: both hosts are on \"s2\"")]
-    [InlineData("""  "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]""", "pins[0].via: one label cannot express this walk: it leaves \"s3\"")]
-    [InlineData("""  "pins": [{"from": "s1", "to": "h2", "via": []}]""", "pins[0].from: \"s1\" is a switch, not a host")]
+    [InlineData(
+        """  "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]""",
+        "pins[0].via: one label cannot express this walk: it leaves \"s3\""
+    )]
+    [InlineData(
+        """  "pins": [{"from": "s1", "to": "h2", "via": []}]""",
+        "pins[0].from: \"s1\" is a switch, not a host"
+    )]
     public void A_bad_setting_gives_one_error_with_its_place(string setting, string expected) =>
-        Assert.StartsWith($"t.json: {expected}", Assert.Single(Errors($$"""{"version": 1, {{Nodes}}, "links": [{{Links}}], {{setting}}}""")));
+        Assert.StartsWith(
+            $"t.json: {expected}",
+            Assert.Single(Errors($$"""{"version": 1, {{Nodes}}, "links": [{{Links}}], {{setting}}}"""))
+        );
 
     [Fact]
     public void Every_error_is_listed()
     {
-        IReadOnlyList<string> errors = Errors("""{"version": 1, "mtu": 5, "switches": [{"name": "../a"}, {"name": "b"}], "hosts": [{"name": "b"}], "links": []}""");
-        Assert.Equal(["mtu", "switches[0].name", "hosts[0].name", "switches[0]", "switches[1]"], errors.Select(error => error.Split(": ")[1]));
+        IReadOnlyList<string> errors = Errors(
+            """{"version": 1, "mtu": 5, "switches": [{"name": "../a"}, {"name": "b"}], "hosts": [{"name": "b"}], "links": []}"""
+        );
+        Assert.Equal(
+            ["mtu", "switches[0].name", "hosts[0].name", "switches[0]", "switches[1]"],
+            errors.Select(error => error.Split(": ")[1])
+        );
     }
 
     [Fact]
@@ -58,28 +93,57 @@ public class TopologyFileTests
             "optimize": true, "carrier": "mpls", "etherType": 34998, "mplsLabel": 77, "mtu": 9000, "maxHosts": 64, "ageSeconds": 9, "maxPaths": 2, "protect": false,
             "bank": "cyclic", "rows": 99, "secret": "old", "epochs": [{"epoch": 0}, {"epoch": 1, "secret": "new"}], "epoch": 1
             """;
-        string text = $$"""{"version": 1, "epsilon": 3, {{Settings}}, {{Nodes}}, "links": [{{Links}}, {"endpoints": ["s1", "s3"], "cost": 2.5, "weight": 4}],""" +
-            """ "groups": [{"address": "ff05::1", "members": ["h1"]}], "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]}""";
-        string untidy = $"// saved on Windows\r\n{text.Replace("\"mtu\": 9000", "\"MTU\": \"9000\"").Replace("34998", "\"0x88B6\"").Replace("]}]}", "],},],}")}";
-        byte[] written = TopologyFile.Serialize(TopologyFile.Parse((byte[])[.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(untidy)], "t.json"));
-        Assert.Equal(text.Where(c => !char.IsWhiteSpace(c)), Encoding.UTF8.GetString(written).Where(c => !char.IsWhiteSpace(c)));
+        string text =
+            $$"""{"version": 1, "epsilon": 3, {{Settings}}, {{Nodes}}, "links": [{{Links}}, {"endpoints": ["s1", "s3"], "cost": 2.5, "weight": 4}],"""
+            + """ "groups": [{"address": "ff05::1", "members": ["h1"]}], "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]}""";
+        string untidy =
+            $"// saved on Windows\r\n{text.Replace("\"mtu\": 9000", "\"MTU\": \"9000\"").Replace("34998", "\"0x88B6\"").Replace("]}]}", "],},],}")}";
+        byte[] written = TopologyFile.Serialize(
+            TopologyFile.Parse((byte[])[.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(untidy)], "t.json")
+        );
+        Assert.Equal(
+            text.Where(c => !char.IsWhiteSpace(c)),
+            Encoding.UTF8.GetString(written).Where(c => !char.IsWhiteSpace(c))
+        );
     }
 
     [Fact]
     public void Named_interfaces_are_kept_and_the_others_are_valid_and_distinct()
     {
-        var topology = new Topology { Switches = ["s1", "Zürich Hauptbahnhof"], Links = [new("s1", "Zürich Hauptbahnhof"), new("s1:s1-eth1", "Zürich Hauptbahnhof")] };
-        Assert.Equal(["s1-eth2", "s1-eth1", "x.2-eth1", "x.2-eth2"], new SimulatedNetwork(topology).Configs.SelectMany(config => config.Ports).Select(port => port.Interface));
+        var topology = new Topology
+        {
+            Switches = ["s1", "Zürich Hauptbahnhof"],
+            Links = [new("s1", "Zürich Hauptbahnhof"), new("s1:s1-eth1", "Zürich Hauptbahnhof")],
+        };
+        Assert.Equal(
+            ["s1-eth2", "s1-eth1", "x.2-eth1", "x.2-eth2"],
+            new SimulatedNetwork(topology).Configs.SelectMany(config => config.Ports).Select(port => port.Interface)
+        );
     }
 
     [Fact]
     public void A_topology_over_a_limit_is_refused()
     {
         var many = new Topology { Switches = [.. Enumerable.Range(0, 4097).Select(i => $"s{i}")] };
-        var wide = new Topology { Switches = ["a", "b"], Links = [.. Enumerable.Repeat(new TopologyLink("a", "b"), 1025)] };
-        Assert.Equal("topology: switches: 4097 switches are more than the limit of 4096", Assert.Throws<InvalidInputException>(() => new Controller(many)).Message);
-        Assert.Contains("1025 ports are more than the limit of 1024", Assert.Throws<InvalidInputException>(() => new Controller(wide)).Message);
-        Assert.Contains("limit of 1024 MiB", Assert.Throws<InvalidInputException>(() => new Controller(TopologyGenerator.Ring(2000) with { Epsilon = 8 })).Message);
+        var wide = new Topology
+        {
+            Switches = ["a", "b"],
+            Links = [.. Enumerable.Repeat(new TopologyLink("a", "b"), 1025)],
+        };
+        Assert.Equal(
+            "topology: switches: 4097 switches are more than the limit of 4096",
+            Assert.Throws<InvalidInputException>(() => new Controller(many)).Message
+        );
+        Assert.Contains(
+            "1025 ports are more than the limit of 1024",
+            Assert.Throws<InvalidInputException>(() => new Controller(wide)).Message
+        );
+        Assert.Contains(
+            "limit of 1024 MiB",
+            Assert
+                .Throws<InvalidInputException>(() => new Controller(TopologyGenerator.Ring(2000) with { Epsilon = 8 }))
+                .Message
+        );
     }
 
     [Theory]
@@ -87,11 +151,21 @@ public class TopologyFileTests
     [InlineData("fat-tree --k 4", 20, 16, 48)]
     [InlineData("ring --switches 5 --hosts 2", 5, 10, 15)]
     [InlineData("linear --switches 1", 1, 1, 1)]
-    public void Generators_give_the_expected_size_and_name_every_interface(string arguments, int switches, int hosts, int links)
+    public void Generators_give_the_expected_size_and_name_every_interface(
+        string arguments,
+        int switches,
+        int hosts,
+        int links
+    )
     {
-        Topology topology = TopologyFile.Parse(Encoding.UTF8.GetBytes(Cli.Run(["topology", .. arguments.Split(' ')]).Succeeded().Out), "t.json");
+        Topology topology = TopologyFile.Parse(
+            Encoding.UTF8.GetBytes(Cli.Run(["topology", .. arguments.Split(' ')]).Succeeded().Out),
+            "t.json"
+        );
         Assert.Equal((switches, hosts, links), (topology.Switches.Count, topology.Hosts.Count, topology.Links.Count));
-        Assert.Distinct(topology.Links.SelectMany(link => new[] { link.A, link.B }).Select(endpoint => endpoint.Split(':')[1]));
+        Assert.Distinct(
+            topology.Links.SelectMany(link => new[] { link.A, link.B }).Select(endpoint => endpoint.Split(':')[1])
+        );
     }
 
     [Theory]
@@ -112,10 +186,14 @@ public class TopologyFileTests
     {
         using var scratch = new Scratch();
         Cli.Run(["check", .. Directory.GetFiles(Repository.File("config/topologies"))]).Succeeded();
-        CommandResult result = Cli.Run("check", scratch.Write("t.json", """{"version": 1, "swiches": [], "links": []}"""));
+        CommandResult result = Cli.Run(
+            "check",
+            scratch.Write("t.json", """{"version": 1, "swiches": [], "links": []}""")
+        );
         Assert.Equal(2, result.Exit);
         Assert.Contains("did you mean \"switches\"?", result.Error);
     }
 
-    private static IReadOnlyList<string> Errors(string text) => Assert.Throws<InvalidInputException>(() => TopologyFile.Parse(Encoding.UTF8.GetBytes(text), "t.json")).Errors;
+    private static IReadOnlyList<string> Errors(string text) =>
+        Assert.Throws<InvalidInputException>(() => TopologyFile.Parse(Encoding.UTF8.GetBytes(text), "t.json")).Errors;
 }

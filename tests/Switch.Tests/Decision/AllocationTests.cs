@@ -35,9 +35,20 @@ public class AllocationTests
     public void Wrapping_unwrapping_and_answering_probes_allocate_nothing(Carrier carrier)
     {
         long sent = 0;
-        var target = new MemorySwitch(Fixture.EdgeSwitch with { Edge = Fixture.EdgeSwitch.Edge! with { Carrier = carrier } }, (_, _) => sent++);
+        var target = new MemorySwitch(
+            Fixture.EdgeSwitch with
+            {
+                Edge = Fixture.EdgeSwitch.Edge! with { Carrier = carrier },
+            },
+            (_, _) => sent++
+        );
         byte[] fromPeer = Fixture.XsrFrame(
-            [0x80], Fixture.HostFrame(Fixture.HostA, Fixture.HostB), carrier, next: NextProtocol.Ethernet, source: OuterAddress.Of(new SitePort(9, 4)));
+            [0x80],
+            Fixture.HostFrame(Fixture.HostA, Fixture.HostB),
+            carrier,
+            next: NextProtocol.Ethernet,
+            source: OuterAddress.Of(new SitePort(9, 4))
+        );
         byte[] toPeer = Fixture.HostFrame(Fixture.HostB, Fixture.HostA);
         byte[] broadcast = Fixture.HostFrame(Fixture.Broadcast, Fixture.HostA);
         byte[] probe = Fixture.XsrFrame([0x80], Fixture.ProbeRequest(1), carrier, next: NextProtocol.Probe);
@@ -56,12 +67,17 @@ public class AllocationTests
     private static void AssertAllocatesNothing(Action round)
     {
         round();
-        Assert.Equal(0, Enumerable.Range(0, 5).Min(_ =>
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            for (int i = 0; i < 20; i++)
-                round();
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }));
+        Assert.Equal(
+            0,
+            Enumerable
+                .Range(0, 5)
+                .Min(_ =>
+                {
+                    long before = GC.GetAllocatedBytesForCurrentThread();
+                    for (int i = 0; i < 20; i++)
+                        round();
+                    return GC.GetAllocatedBytesForCurrentThread() - before;
+                })
+        );
     }
 }

@@ -7,7 +7,10 @@ namespace Switch.Tests.Decision;
 /// <summary>The decision as the documentation states it, row by row. It shares no code with the product.</summary>
 internal sealed class DecisionModel(SwitchConfig config)
 {
-    private readonly Dictionary<int, BankModel> _banks = config.Banks.ToDictionary(bank => bank.Epoch, bank => new BankModel(bank, config.Epsilon));
+    private readonly Dictionary<int, BankModel> _banks = config.Banks.ToDictionary(
+        bank => bank.Epoch,
+        bank => new BankModel(bank, config.Epsilon)
+    );
     private readonly int[] _ids = [.. config.Ports.Select(port => port.Id).Order()];
 
     private int Width => Convert.ToString(_ids[^1], 2).Length;
@@ -23,16 +26,23 @@ internal sealed class DecisionModel(SwitchConfig config)
             return "hop_limit";
         if (kind == LabelKind.Multicast && hops == 0 && config.AllowUnguardedMulticast != true)
             return "unguarded_multicast";
-        return kind == LabelKind.Unicast ? Unicast(bank, route, ingress) : Bitmap(bank, route, kind == LabelKind.Tree ? Width : 0, ingress);
+        return kind == LabelKind.Unicast
+            ? Unicast(bank, route, ingress)
+            : Bitmap(bank, route, kind == LabelKind.Tree ? Width : 0, ingress);
     }
 
     private string Unicast(BankModel bank, byte[] route, int ingress)
     {
         string label = bank.Label(route, config.UnicastCode?.Max(entry => entry.Prefix.Length) ?? Width);
-        int? xor = config.UnicastCode is { } code
-            ? code.SingleOrDefault(entry => label.StartsWith(entry.Prefix, StringComparison.Ordinal))?.Xor
-            : label.Length == Width ? BankModel.Number(label) : null;
-        return xor is null ? "bad_code" : xor == 0 ? "hairpin" : _ids.Contains(ingress ^ xor.Value) ? $"{ingress ^ xor}" : "no_such_port";
+        int? xor =
+            config.UnicastCode is { } code
+                ? code.SingleOrDefault(entry => label.StartsWith(entry.Prefix, StringComparison.Ordinal))?.Xor
+            : label.Length == Width ? BankModel.Number(label)
+            : null;
+        return xor is null ? "bad_code"
+            : xor == 0 ? "hairpin"
+            : _ids.Contains(ingress ^ xor.Value) ? $"{ingress ^ xor}"
+            : "no_such_port";
     }
 
     private string Bitmap(BankModel bank, byte[] route, int guard, int ingress)
@@ -40,7 +50,9 @@ internal sealed class DecisionModel(SwitchConfig config)
         IReadOnlyList<MulticastCodeEntry> code = config.MulticastCode ?? [new("", _ids)];
         string label = bank.Label(route, guard + code.Max(entry => entry.Prefix.Length + entry.Ports.Count));
         MulticastCodeEntry? word = code.SingleOrDefault(entry =>
-            label.Length >= guard + entry.Prefix.Length + entry.Ports.Count && label[guard..].StartsWith(entry.Prefix, StringComparison.Ordinal));
+            label.Length >= guard + entry.Prefix.Length + entry.Ports.Count
+            && label[guard..].StartsWith(entry.Prefix, StringComparison.Ordinal)
+        );
         if (word is null)
             return "bad_code";
         if (guard > 0 && BankModel.Number(label[..guard]) != ingress)

@@ -22,15 +22,34 @@ public class ForwarderTests
             (var forwarder, var model) = (new Forwarder(config), new DecisionModel(config));
             for (int i = 0; i < 60; i++)
             {
-                (LabelKind kind, int epoch) = ((LabelKind)random.Next(3), random.Next(8) == 0 ? random.Next(4) : random.Pick(config.Banks).Epoch);
-                (byte hops, byte[] route, int ingress) = (random.Pick<byte>(0, 0, 0, 1, 2, 9, 255), random.Bytes(random.Pick(1, 1, 2, 3, 4, 5, 7, 251)), random.Pick(config.Ports).Id);
-                byte[] frame = Fixture.XsrFrame(route, random.Bytes(random.Next(9)), (Carrier)random.Next(3), kind, epoch, hops: hops, settings: config.Carriers);
+                (LabelKind kind, int epoch) = (
+                    (LabelKind)random.Next(3),
+                    random.Next(8) == 0 ? random.Next(4) : random.Pick(config.Banks).Epoch
+                );
+                (byte hops, byte[] route, int ingress) = (
+                    random.Pick<byte>(0, 0, 0, 1, 2, 9, 255),
+                    random.Bytes(random.Pick(1, 1, 2, 3, 4, 5, 7, 251)),
+                    random.Pick(config.Ports).Id
+                );
+                byte[] frame = Fixture.XsrFrame(
+                    route,
+                    random.Bytes(random.Next(9)),
+                    (Carrier)random.Next(3),
+                    kind,
+                    epoch,
+                    hops: hops,
+                    settings: config.Carriers
+                );
                 string expected = model.Decide(kind, epoch, hops, route, ingress);
                 Assert.Equal(expected, Decide(forwarder, frame, ingress));
                 seen.Add(expected);
             }
         });
-        Assert.All(Enum.GetValues<DropReason>().Where(reason => reason is >= DropReason.UnknownEpoch and <= DropReason.NoOutput), reason => Assert.Contains(Keyword.Of(reason), seen));
+        Assert.All(
+            Enum.GetValues<DropReason>()
+                .Where(reason => reason is >= DropReason.UnknownEpoch and <= DropReason.NoOutput),
+            reason => Assert.Contains(Keyword.Of(reason), seen)
+        );
     }
 
     [Theory]
@@ -81,7 +100,11 @@ public class ForwarderTests
             var forwarder = new Forwarder(random.Switch());
             foreach (PortConfig ingress in forwarder.Config.Ports)
             {
-                byte[] frame = Fixture.XsrFrame(random.Bytes(1), epoch: forwarder.Config.Banks[0].Epoch, settings: forwarder.Carriers);
+                byte[] frame = Fixture.XsrFrame(
+                    random.Bytes(1),
+                    epoch: forwarder.Config.Banks[0].Epoch,
+                    settings: forwarder.Carriers
+                );
                 if (!int.TryParse(Decide(forwarder, frame, ingress.Id), out int egress))
                     continue;
                 Assert.Equal($"{ingress.Id}", Decide(forwarder, frame, egress));
@@ -93,12 +116,21 @@ public class ForwarderTests
 
     [Fact]
     public void A_configuration_made_in_code_is_validated_too() =>
-        Assert.Contains("s: ports[0].id", Assert.Throws<InvalidInputException>(() => new Forwarder(RandomSwitches.WithPorts([1024], 0, new BankConfig(0) { Seed = "s" }))).Message);
+        Assert.Contains(
+            "s: ports[0].id",
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    new Forwarder(RandomSwitches.WithPorts([1024], 0, new BankConfig(0) { Seed = "s" }))
+                )
+                .Message
+        );
 
     private static string Decide(Forwarder forwarder, byte[] frame, int ingress)
     {
         int[] ports = new int[forwarder.Config.Ports.Count];
         Verdict verdict = forwarder.Decide(frame, ingress, ports);
-        return verdict.Drop == DropReason.None ? string.Join(' ', ports[..verdict.Count].Order()) : Keyword.Of(verdict.Drop);
+        return verdict.Drop == DropReason.None
+            ? string.Join(' ', ports[..verdict.Count].Order())
+            : Keyword.Of(verdict.Drop);
     }
 }

@@ -9,18 +9,55 @@ internal static class RandomSwitches
     public static T Pick<T>(this Random random, params IReadOnlyList<T> items) => items[random.Next(items.Count)];
 
     public static SwitchConfig WithPorts(IEnumerable<int> ids, int epsilon, params BankConfig[] banks) =>
-        new() { Name = "s", Epsilon = epsilon, Ports = [.. ids.Select(id => new PortConfig(id, $"p{id}"))], Banks = banks };
+        new()
+        {
+            Name = "s",
+            Epsilon = epsilon,
+            Ports = [.. ids.Select(id => new PortConfig(id, $"p{id}"))],
+            Banks = banks,
+        };
 
     public static SwitchConfig Switch(this Random random)
     {
         int epsilon = random.Pick(0, 0, 1, 2, 3, 4, 4, 5, 7, 8);
-        int[] ids = random.Subset(Enumerable.Range(0, random.Pick(1, 2, 4, 4, 8, 8, 20, 40, 1024)), epsilon > 4 ? 8 : 40);
-        BankConfig[] banks = [.. random.Subset([0, 1, 2, 3], 3).Select(epoch =>
-            random.Bank(random.Pick("seed", "cyclic", "matrices"), epsilon, random.Next(1, 50), random.Pick(1, 3, 12, 30), epoch))];
+        int[] ids = random.Subset(
+            Enumerable.Range(0, random.Pick(1, 2, 4, 4, 8, 8, 20, 40, 1024)),
+            epsilon > 4 ? 8 : 40
+        );
+        BankConfig[] banks =
+        [
+            .. random
+                .Subset([0, 1, 2, 3], 3)
+                .Select(epoch =>
+                    random.Bank(
+                        random.Pick("seed", "cyclic", "matrices"),
+                        epsilon,
+                        random.Next(1, 50),
+                        random.Pick(1, 3, 12, 30),
+                        epoch
+                    )
+                ),
+        ];
         return WithPorts(ids, epsilon, banks) with
         {
-            UnicastCode = random.Next(2) == 0 ? null : [.. random.Prefixes().Select(prefix => new UnicastCodeEntry(prefix, random.Pick(ids) ^ random.Pick(ids)))],
-            MulticastCode = random.Next(2) == 0 ? null : [.. random.Prefixes().Select(prefix => new MulticastCodeEntry(prefix, random.Subset(ids, ids.Length)))],
+            UnicastCode =
+                random.Next(2) == 0
+                    ? null
+                    :
+                    [
+                        .. random
+                            .Prefixes()
+                            .Select(prefix => new UnicastCodeEntry(prefix, random.Pick(ids) ^ random.Pick(ids))),
+                    ],
+            MulticastCode =
+                random.Next(2) == 0
+                    ? null
+                    :
+                    [
+                        .. random
+                            .Prefixes()
+                            .Select(prefix => new MulticastCodeEntry(prefix, random.Subset(ids, ids.Length))),
+                    ],
             EtherType = random.Pick<int?>(null, 0x88B6, 0x0800),
             MplsLabel = random.Pick<int?>(null, 0, 0xFFFFF),
             AllowUnguardedMulticast = random.Pick<bool?>(null, false, true),

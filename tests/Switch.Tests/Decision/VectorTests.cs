@@ -23,12 +23,14 @@ public class VectorTests
     [Theory]
     [MemberData(nameof(Vectors.Indexes), MemberType = typeof(Vectors))]
     public void The_pipeline_sends_every_expected_copy(int index) => Assert.All(Vectors.All[index].Cases, expected =>
-    {
-        List<(int Port, byte[] Frame)> copies = [];
-        var target = new MemorySwitch(Vectors.All[index].Config, (port, frame) => copies.Add((port, frame.ToArray())));
-        target.Receive(expected.In, expected.Frame);
-        Assert.Equal(expected.Drop, target.Totals.Drops.Select(drop => Keyword.Of(drop.Reason)).SingleOrDefault());
-        Assert.Equal(expected.Out, copies.Select(copy => copy.Port).Order());
-        Assert.All(copies, copy => Assert.Equal(expected.LeavesAs, copy.Frame));
-    });
+        {
+            List<(int Port, byte[] Frame)> copies = [];
+            var target = new MemorySwitch(Vectors.All[index].Config, (port, frame) =>
+                copies.Add((port, frame.ToArray()))
+            );
+            target.Receive(expected.In, expected.Frame);
+            Assert.Equal(expected.Drop, target.Totals.Drops.Select(drop => Keyword.Of(drop.Reason)).SingleOrDefault());
+            Assert.Equal(expected.Out, copies.Select(copy => copy.Port).Order());
+            Assert.All(copies, copy => Assert.Equal(expected.LeavesAs, copy.Frame));
+        });
 }

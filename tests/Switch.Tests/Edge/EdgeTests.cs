@@ -27,7 +27,12 @@ public class EdgeTests
         foreach ((int i, string host) in hosts.Index())
             Assert.Equal(hosts.Except([host]).Order(), network.Send(host, Frame(i + 1, 0)));
 
-        foreach ((int from, int to) in Enumerable.Range(0, 256).Select(pair => (pair / 16, pair % 16)).Where(pair => pair.Item1 != pair.Item2))
+        foreach (
+            (int from, int to) in Enumerable
+                .Range(0, 256)
+                .Select(pair => (pair / 16, pair % 16))
+                .Where(pair => pair.Item1 != pair.Item2)
+        )
         {
             byte[] frame = Frame(from + 1, to + 1)[..(14 + from + to)];
             Assert.Equal([hosts[to]], network.Send(hosts[from], frame));
@@ -68,7 +73,10 @@ public class EdgeTests
         Assert.Empty(network.Send("h1", Frame(9, 1)));
         Assert.Empty(network.Send("h1", [.. Frame(1, 2)[..6], 1, .. Frame(1, 2)[7..]]));
         Assert.Empty(network.Send("h1", Frame(1, 2)[..13]));
-        Assert.Equal([1, 1, 1], new[] { DropReason.SamePort, DropReason.BadSource, DropReason.Malformed }.Select(network.Drops));
+        Assert.Equal(
+            [1, 1, 1],
+            new[] { DropReason.SamePort, DropReason.BadSource, DropReason.Malformed }.Select(network.Drops)
+        );
     }
 
     [Theory]
@@ -78,9 +86,20 @@ public class EdgeTests
     public void A_hosts_own_xsr_frame_goes_where_its_mac_address_says_and_teaches_nothing(Carrier carrier)
     {
         MemoryNetwork network = Acquainted(Clos);
-        XsrHeader.TryRead(new Controller(Clos).Labels(new LabelRequest("h1", ["h6"]))[0].Header.Span, out XsrHeader toH6);
+        XsrHeader.TryRead(
+            new Controller(Clos).Labels(new LabelRequest("h1", ["h6"]))[0].Header.Span,
+            out XsrHeader toH6
+        );
         byte[] frame = new byte[FrameBuilder.Overhead(carrier, toH6.Route.Length) + 60];
-        FrameBuilder.Write(frame, carrier, CarrierSettings.Default, 0x0200_0000_0003, OuterAddress.Of(new SitePort(2, 0)), toH6, Frame(4, 6));
+        FrameBuilder.Write(
+            frame,
+            carrier,
+            CarrierSettings.Default,
+            0x0200_0000_0003,
+            OuterAddress.Of(new SitePort(2, 0)),
+            toH6,
+            Frame(4, 6)
+        );
 
         Assert.Equal(["h3"], network.Send("h1", frame));
         Assert.Equal(frame, network.Delivered[0].Frame);
@@ -90,12 +109,27 @@ public class EdgeTests
     [Fact]
     public void Flows_spread_by_weight_and_each_keeps_its_path()
     {
-        MemoryNetwork network = Acquainted(Clos with { Links = [.. Clos.Links.Select(link => $"{link.A}{link.B}".Contains("spine1") ? link with { Weight = 3 } : link)] });
+        MemoryNetwork network = Acquainted(
+            Clos with
+            {
+                Links =
+                [
+                    .. Clos.Links.Select(link =>
+                        $"{link.A}{link.B}".Contains("spine1") ? link with { Weight = 3 } : link
+                    ),
+                ],
+            }
+        );
         string[] first = Spines(network);
         Assert.InRange(first.Count(spine => spine == "spine1"), 700, 800);
         Assert.Equal(first, Spines(network));
 
-        static string[] Spines(MemoryNetwork network) => [.. Enumerable.Range(0, 1000).Select(flow => network.Send("h1", Frame(1, 6, flow)) is ["h6"] ? network.Way[0] : "")];
+        static string[] Spines(MemoryNetwork network) =>
+            [
+                .. Enumerable
+                    .Range(0, 1000)
+                    .Select(flow => network.Send("h1", Frame(1, 6, flow)) is ["h6"] ? network.Way[0] : ""),
+            ];
     }
 
     [Fact]
@@ -106,7 +140,14 @@ public class EdgeTests
         Assert.Empty(network.EdgeOf("s2").Routes.Config.Pins);
         Assert.Equal(["s4", "s3", "s2"], Way(1, 3));
         Assert.Equal(["s3", "s4", "s1"], Way(3, 1));
-        Assert.Equal([["s2"], ["s1"], ["s1"]], new[] { Way(2, 3), Way(3, 2), Way(4, 1) });
+        Assert.Equal(
+            [
+                ["s2"],
+                ["s1"],
+                ["s1"],
+            ],
+            new[] { Way(2, 3), Way(3, 2), Way(4, 1) }
+        );
 
         // A reload at the far edge must not send the answers another way.
         network.Reload(ring with { Pins = [new TopologyPin("h1", "h3", ["s4", "s3"])] });
@@ -128,7 +169,12 @@ public class EdgeTests
     [InlineData(true)]
     public void A_group_reaches_its_members_alone_even_with_its_tree_broken(bool broken)
     {
-        MemoryNetwork network = Acquainted(Clos with { Groups = [new TopologyGroup(IPAddress.Parse("239.1.1.1"), ["h1", "h2", "h3", "h6"])] });
+        MemoryNetwork network = Acquainted(
+            Clos with
+            {
+                Groups = [new TopologyGroup(IPAddress.Parse("239.1.1.1"), ["h1", "h2", "h3", "h6"])],
+            }
+        );
         byte[] frame = Frame(1, 0);
         IPAddress.Parse("239.1.1.1").GetAddressBytes().CopyTo(frame, 30);
         network.Send("h1", frame);
@@ -168,34 +214,54 @@ public class EdgeTests
         SwitchConfig config = new Controller(TopologyGenerator.Linear(1, hosts: 3)).Compile().Switches[0].Config;
         var before = new Snapshot(config);
         Assert.Same(before.Edge!.Hosts, new Snapshot(config, before).Edge!.Hosts);
-        Assert.NotSame(before.Edge.Hosts, new Snapshot(config with { Ports = [.. config.Ports.Select(port => port with { Id = 2 - port.Id })] }, before).Edge!.Hosts);
+        Assert.NotSame(
+            before.Edge.Hosts,
+            new Snapshot(
+                config with
+                {
+                    Ports = [.. config.Ports.Select(port => port with { Id = 2 - port.Id })],
+                },
+                before
+            )
+                .Edge!
+                .Hosts
+        );
     }
 
     [Fact]
     public void The_edge_allocates_nothing_for_a_frame()
     {
-        SwitchConfig config = new Controller(Clos with { Carrier = Carrier.Ipv6 }).Compile().Switches.First(compiled => compiled.Config.Name == "leaf1").Config;
+        SwitchConfig config = new Controller(Clos with { Carrier = Carrier.Ipv6 })
+            .Compile()
+            .Switches.First(compiled => compiled.Config.Name == "leaf1")
+            .Config;
         MemoryNetwork network = Acquainted(Clos with { Carrier = Carrier.Ipv6 });
         network.Send("h6", Frame(6, 1));
         Crossing arriving = network.Crossings[^1];
-        int core = config.Ports.Single(port => port.Peer == arriving.From).Id, access = config.AccessPorts()[0];
+        int core = config.Ports.Single(port => port.Peer == arriving.From).Id,
+            access = config.AccessPorts()[0];
         (byte[] unicast, byte[] broadcast) = (Frame(1, 6), Frame(1, 0));
         var leaf = new MemorySwitch(config, (_, _) => { });
 
-        Assert.Equal(0, Enumerable.Range(0, 3).Min(_ =>
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            for (int i = 0; i < 200; i++)
-            {
-                leaf.Receive(core, arriving.Frame);
-                leaf.Receive(access, unicast);
-                leaf.Receive(access, broadcast);
-                leaf.Pipeline.Now++;
-                leaf.Pipeline.Tick();
-            }
+        Assert.Equal(
+            0,
+            Enumerable
+                .Range(0, 3)
+                .Min(_ =>
+                {
+                    long before = GC.GetAllocatedBytesForCurrentThread();
+                    for (int i = 0; i < 200; i++)
+                    {
+                        leaf.Receive(core, arriving.Frame);
+                        leaf.Receive(access, unicast);
+                        leaf.Receive(access, broadcast);
+                        leaf.Pipeline.Now++;
+                        leaf.Pipeline.Tick();
+                    }
 
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }));
+                    return GC.GetAllocatedBytesForCurrentThread() - before;
+                })
+        );
         Assert.Empty(leaf.Totals.Drops);
     }
 
@@ -206,10 +272,21 @@ public class EdgeTests
     public void What_a_native_host_sends_is_unwrapped_as_far_as_it_can_be(byte next, string? type)
     {
         Topology mixed = Clos with { Hosts = [.. Clos.Hosts.Select(host => host with { Native = host.Name == "h1" })] };
-        byte[] addresses = Frame(1, 6)[..12], packet = [.. Enumerable.Range(0, 50).Select(i => (byte)i)];
-        byte[] frame = [.. addresses, 0x88, 0xB5, .. new Controller(mixed).Labels(new LabelRequest("h1", ["h6"]) { Next = next })[0].Header.Span, .. packet];
+        byte[] addresses = Frame(1, 6)[..12],
+            packet = [.. Enumerable.Range(0, 50).Select(i => (byte)i)];
+        byte[] frame =
+        [
+            .. addresses,
+            0x88,
+            0xB5,
+            .. new Controller(mixed).Labels(new LabelRequest("h1", ["h6"]) { Next = next })[0].Header.Span,
+            .. packet,
+        ];
         var network = new MemoryNetwork(mixed);
         Assert.Equal(["h6"], network.Send("h1", frame));
-        Assert.Equal(type is null ? frame : [.. addresses, .. Convert.FromHexString(type), .. packet], network.Delivered[0].Frame);
+        Assert.Equal(
+            type is null ? frame : [.. addresses, .. Convert.FromHexString(type), .. packet],
+            network.Delivered[0].Frame
+        );
     }
 }

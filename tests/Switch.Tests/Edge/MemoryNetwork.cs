@@ -13,7 +13,9 @@ namespace Switch.Tests.Edge;
 /// <summary>A frame on a link between two switches.</summary>
 internal sealed record Crossing(string From, string To, byte[] Frame)
 {
-    public bool IsProbe => FrameParser.Parse(Frame, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr && parsed.Next == NextProtocol.Probe;
+    public bool IsProbe =>
+        FrameParser.Parse(Frame, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr
+        && parsed.Next == NextProtocol.Probe;
 }
 
 /// <summary>A compiled topology as real pipelines, on a clock that the test turns. Core links pad to 60 bytes, as cards do.</summary>
@@ -28,7 +30,15 @@ internal sealed class MemoryNetwork
     {
         var controller = new Controller(topology);
         _graph = controller.Network.Graph;
-        _switches = [.. controller.Compile().Switches.Select((compiled, node) => new MemorySwitch(compiled.Config, (port, frame) => Leave(node, port, frame.ToArray())))];
+        _switches =
+        [
+            .. controller
+                .Compile()
+                .Switches.Select(
+                    (compiled, node) =>
+                        new MemorySwitch(compiled.Config, (port, frame) => Leave(node, port, frame.ToArray()))
+                ),
+        ];
     }
 
     public long Now { get; private set; } = 1_000_000;
@@ -50,8 +60,19 @@ internal sealed class MemoryNetwork
     /// <summary>A UDP frame between made-up MAC addresses. Destination 0 is broadcast.</summary>
     public static byte[] Frame(int source, int destination, int flow = 0)
     {
-        byte[] frame = [.. new byte[12], .. Convert.FromHexString("0800 4500002e 00004000 40110000 0a000001 0a000002 0000 1388 001a0000".Replace(" ", "")), .. new byte[18]];
-        Ethernet.WriteAddresses(frame, destination == 0 ? 0xFFFF_FFFF_FFFF : 0x0200_0000_0000 + (ulong)destination, 0x0200_0000_0000 + (ulong)source);
+        byte[] frame =
+        [
+            .. new byte[12],
+            .. Convert.FromHexString(
+                "0800 4500002e 00004000 40110000 0a000001 0a000002 0000 1388 001a0000".Replace(" ", "")
+            ),
+            .. new byte[18],
+        ];
+        Ethernet.WriteAddresses(
+            frame,
+            destination == 0 ? 0xFFFF_FFFF_FFFF : 0x0200_0000_0000 + (ulong)destination,
+            0x0200_0000_0000 + (ulong)source
+        );
         (frame[34], frame[35]) = ((byte)(flow >> 8), (byte)flow);
         return frame;
     }
@@ -82,7 +103,7 @@ internal sealed class MemoryNetwork
 
     public void Advance(long milliseconds)
     {
-        for (long end = Now + milliseconds; Now < end;)
+        for (long end = Now + milliseconds; Now < end; )
         {
             long arrival = _inFlight.TryPeek(out _, out (long Time, long) next) ? next.Time : end;
             Now = Math.Clamp(Math.Min(arrival, _switches.Min(node => node.Pipeline.NextTick)), Now + 1, end);
@@ -95,9 +116,14 @@ internal sealed class MemoryNetwork
     /// <summary>Gives every switch the file of another topology with the same links.</summary>
     public void Reload(Topology topology)
     {
-        foreach ((MemorySwitch node, CompiledSwitch compiled) in _switches.Zip(new Controller(topology).Compile().Switches))
+        foreach (
+            (MemorySwitch node, CompiledSwitch compiled) in _switches.Zip(new Controller(topology).Compile().Switches)
+        )
         {
-            Dictionary<int, PortBinding> bindings = node.Pipeline.Ports.All.ToDictionary(port => port.Id, port => port.Binding);
+            Dictionary<int, PortBinding> bindings = node.Pipeline.Ports.All.ToDictionary(
+                port => port.Id,
+                port => port.Binding
+            );
             node.Pipeline.Configure(new Snapshot(compiled.Config, node.Pipeline.Snapshot), id => bindings[id]);
         }
     }
@@ -107,13 +133,18 @@ internal sealed class MemoryNetwork
     {
         Pipeline pipeline = this[name].Pipeline;
         Dictionary<int, PortBinding> bindings = pipeline.Ports.All.ToDictionary(port => port.Id, port => port.Binding);
-        pipeline.Configure(pipeline.Snapshot, id => _graph.PeerName(_graph.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]);
+        pipeline.Configure(pipeline.Snapshot, id =>
+            _graph.PeerName(_graph.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]
+        );
     }
 
     private void Settle()
     {
         Array.ForEach(_switches, node => node.Pipeline.Now = Now);
-        while (_inFlight.TryPeek(out (int Node, int Port, byte[] Frame) arrival, out (long Time, long) when) && when.Time <= Now)
+        while (
+            _inFlight.TryPeek(out (int Node, int Port, byte[] Frame) arrival, out (long Time, long) when)
+            && when.Time <= Now
+        )
         {
             _inFlight.Dequeue();
             _switches[arrival.Node].Receive(arrival.Port, arrival.Frame);
@@ -130,7 +161,10 @@ internal sealed class MemoryNetwork
         else if (Delay(_graph.Switches[node], _graph.Switches[link.Far]) is { } delay)
         {
             Crossings.Add(new Crossing(_graph.Switches[node], _graph.Switches[link.Far], frame));
-            _inFlight.Enqueue((link.Far, link.FarPort, [.. frame, .. new byte[Math.Max(0, Ethernet.MinimumLength - frame.Length)]]), (Now + delay, _order++));
+            _inFlight.Enqueue(
+                (link.Far, link.FarPort, [.. frame, .. new byte[Math.Max(0, Ethernet.MinimumLength - frame.Length)]]),
+                (Now + delay, _order++)
+            );
         }
     }
 }

@@ -15,7 +15,8 @@ internal sealed class BankModel(BankConfig bank, int epsilon)
 
     public int LongestRoute => (int)Math.Ceiling((epsilon + Rows) / 8.0);
 
-    public static string Bits(IEnumerable<byte> bytes) => string.Concat(bytes.Select(value => Convert.ToString(value, 2).PadLeft(8, '0')));
+    public static string Bits(IEnumerable<byte> bytes) =>
+        string.Concat(bytes.Select(value => Convert.ToString(value, 2).PadLeft(8, '0')));
 
     public static int Number(string bits) => bits.Aggregate(0, (sum, bit) => (2 * sum) + (bit - '0'));
 
@@ -46,7 +47,11 @@ internal sealed class BankModel(BankConfig bank, int epsilon)
         if (!_columns.TryGetValue((e, j), out string? column))
         {
             byte[] seed = Encoding.UTF8.GetBytes(bank.Seed!);
-            _columns[(e, j)] = column = Bits(Enumerable.Range(0, 8).SelectMany(b => SHA256.HashData([.. seed, (byte)e, (byte)(j / 256), (byte)(j % 256), (byte)b])))[..Rows];
+            _columns[(e, j)] = column = Bits(
+                Enumerable
+                    .Range(0, 8)
+                    .SelectMany(b => SHA256.HashData([.. seed, (byte)e, (byte)(j / 256), (byte)(j % 256), (byte)b]))
+            )[..Rows];
         }
 
         return column;

@@ -11,12 +11,13 @@ public class BankTests
     [InlineData("cyclic")]
     [InlineData("matrices")]
     public void A_bank_gives_the_labels_of_the_model(string form) =>
-        Gen.Select(Gen.Int[0, 8], Gen.Int[1, 70], Gen.Int[1, 20], Gen.Int).Holds(30, sample =>
-        {
-            (int epsilon, int rows, int columns, int seed) = sample;
-            var random = new Random(seed);
-            AssertAgrees(random.Bank(form, epsilon, rows, columns), epsilon, columns, random);
-        });
+        Gen.Select(Gen.Int[0, 8], Gen.Int[1, 70], Gen.Int[1, 20], Gen.Int)
+            .Holds(30, sample =>
+            {
+                (int epsilon, int rows, int columns, int seed) = sample;
+                var random = new Random(seed);
+                AssertAgrees(random.Bank(form, epsilon, rows, columns), epsilon, columns, random);
+            });
 
     [Theory]
     [InlineData("seed", 0, 300)]
@@ -35,7 +36,10 @@ public class BankTests
     [InlineData("01011", "1")]
     [InlineData("11101", "11")]
     public void The_papers_route_gives_the_papers_labels(string firstColumn, string label) =>
-        Assert.Equal(label, Label(new FilterBank(new BankConfig(0) { Cyclic = [firstColumn] }, 0, label.Length), [0xE0]));
+        Assert.Equal(
+            label,
+            Label(new FilterBank(new BankConfig(0) { Cyclic = [firstColumn] }, 0, label.Length), [0xE0])
+        );
 
     [Fact]
     public void A_bank_stores_only_the_columns_that_it_has_and_that_are_needed()
@@ -58,5 +62,7 @@ public class BankTests
     }
 
     private static string Label(FilterBank bank, byte[] route) =>
-        string.Concat(Enumerable.Range(0, bank.Columns).Select(column => ReferenceKernel.LabelBit(bank, route, column)));
+        string.Concat(
+            Enumerable.Range(0, bank.Columns).Select(column => ReferenceKernel.LabelBit(bank, route, column))
+        );
 }

@@ -48,7 +48,13 @@ public class KernelTests
                 byte[] route = random.Bytes(length);
                 ushort[] expected = Reference(bank, route);
                 int first = random.Next(Blocks);
-                foreach ((int start, int count, bool atStart) in new[] { (0, Blocks, false), (first, random.Next(Blocks - first) + 1, true) })
+                foreach (
+                    (int start, int count, bool atStart) in new[]
+                    {
+                        (0, Blocks, false),
+                        (first, random.Next(Blocks - first) + 1, true),
+                    }
+                )
                 {
                     ushort[] label = new ushort[count];
                     Kernels[form].Long(bank, memory.Place(route, atStart).Bytes, start, label);
@@ -61,22 +67,32 @@ public class KernelTests
     [Theory]
     [MemberData(nameof(Forms))]
     public void Both_forms_agree_with_the_reference_on_banks_of_any_size(string form) =>
-        Gen.Select(Gen.Int[0, 8], Gen.Int[1, 90], Gen.Int[1, 70], Gen.Int).Holds(25, sample =>
-        {
-            (int epsilon, int rows, int columns, int seed) = sample;
-            var random = new Random(seed);
-            var bank = new FilterBank(random.Bank("cyclic", epsilon, rows, columns), epsilon, columns);
-            for (int length = 1; length <= bank.MaxRouteLength; length++)
+        Gen.Select(Gen.Int[0, 8], Gen.Int[1, 90], Gen.Int[1, 70], Gen.Int)
+            .Holds(25, sample =>
             {
-                byte[] route = random.Bytes(length);
-                ushort[] expected = Reference(bank, route);
-                ushort[] label = new ushort[expected.Length];
-                Kernels[form].Long(bank, route, 0, label);
-                Assert.Equal(expected, label);
-                if (length <= 4)
-                    Assert.Equal(expected[0], Kernels[form].Short(BitConverter.ToUInt32([.. route, 0, 0, 0]), in bank.Blocks(route[0] >> (8 - epsilon), 0)[0]));
-            }
-        });
+                (int epsilon, int rows, int columns, int seed) = sample;
+                var random = new Random(seed);
+                var bank = new FilterBank(random.Bank("cyclic", epsilon, rows, columns), epsilon, columns);
+                for (int length = 1; length <= bank.MaxRouteLength; length++)
+                {
+                    byte[] route = random.Bytes(length);
+                    ushort[] expected = Reference(bank, route);
+                    ushort[] label = new ushort[expected.Length];
+                    Kernels[form].Long(bank, route, 0, label);
+                    Assert.Equal(expected, label);
+                    if (length <= 4)
+                    {
+                        Assert.Equal(
+                            expected[0],
+                            Kernels[form]
+                                .Short(
+                                    BitConverter.ToUInt32([.. route, 0, 0, 0]),
+                                    in bank.Blocks(route[0] >> (8 - epsilon), 0)[0]
+                                )
+                        );
+                    }
+                }
+            });
 
     [Theory]
     [MemberData(nameof(Forms))]
@@ -97,7 +113,11 @@ public class KernelTests
         for (int start = 0; start < bank.Columns; start++)
         {
             // The real scratch space is not cleared either.
-            var label = new InterfaceLabel(bank, route, Enumerable.Repeat(ushort.MaxValue, InterfaceLabel.ScratchLength).ToArray());
+            var label = new InterfaceLabel(
+                bank,
+                route,
+                Enumerable.Repeat(ushort.MaxValue, InterfaceLabel.ScratchLength).ToArray()
+            );
             foreach (int from in new[] { start, random.Next(bank.Columns) })
             {
                 for (int count = 1; count <= Math.Min(16, bank.Columns - from); count++)

@@ -21,7 +21,13 @@ internal static class RandomBanks
         {
             "seed" => new BankConfig(epoch) { Seed = $"clé-{random.Next()}" },
             "cyclic" => new BankConfig(epoch) { Cyclic = [.. indexes.Select(_ => random.Bits(rows))] },
-            _ => new BankConfig(epoch) { Matrices = [.. indexes.Select(_ => Enumerable.Range(0, rows).Select(_ => random.Bits(columns)).ToArray())] },
+            _ => new BankConfig(epoch)
+            {
+                Matrices =
+                [
+                    .. indexes.Select(_ => Enumerable.Range(0, rows).Select(_ => random.Bits(columns)).ToArray()),
+                ],
+            },
         };
     }
 }

@@ -26,30 +26,90 @@ internal sealed class FrameFuzzing
     // The guard pages stay for the life of the process, since a target has no end.
     private static readonly ThreadLocal<GuardedMemory> Memory = new(() => new GuardedMemory());
 
-    private readonly SwitchConfig[] _configs = [.. Enum.GetValues<Carrier>().Select(carrier => Fixture.EdgeSwitch with { Edge = Fixture.EdgeSwitch.Edge! with { Carrier = carrier } })];
+    private readonly SwitchConfig[] _configs =
+    [
+        .. Enum.GetValues<Carrier>()
+            .Select(carrier => Fixture.EdgeSwitch with { Edge = Fixture.EdgeSwitch.Edge! with { Carrier = carrier } }),
+    ];
     private readonly MemorySwitch _switch = new(Fixture.EdgeSwitch, Touch);
 
     private static ReadOnlySpan<byte> Separator => [0xF5, 0x5F, 0xF5];
 
     public static IEnumerable<byte[]> Seeds()
     {
-        byte[] toB = Fixture.HostFrame(Fixture.HostB, Fixture.HostA), toA = Fixture.HostFrame(Fixture.HostA, Fixture.HostB);
+        byte[] toB = Fixture.HostFrame(Fixture.HostB, Fixture.HostA),
+            toA = Fixture.HostFrame(Fixture.HostA, Fixture.HostB);
         foreach (Carrier carrier in Enum.GetValues<Carrier>())
         {
             foreach (ulong flags in (ulong[])[0, OuterAddress.Pinned, OuterAddress.WholeSite])
-                yield return [.. Arrival(2, FromSite(new SitePort(9, 4), toA, [0x80], carrier, flags)), .. Separator, .. Arrival(0, toB), .. Separator, .. Arrival(1, toB)];
+            {
+                yield return
+                [
+                    .. Arrival(2, FromSite(new SitePort(9, 4), toA, [0x80], carrier, flags)),
+                    .. Separator,
+                    .. Arrival(0, toB),
+                    .. Separator,
+                    .. Arrival(1, toB),
+                ];
+            }
             foreach (byte hops in (byte[])[0, 1])
-                yield return Arrival(2, Fixture.XsrFrame([0x80], Fixture.ProbeRequest(1), carrier, next: NextProtocol.Probe, hops: hops));
-            yield return Arrival(3, Fixture.XsrFrame([0x70], toB[14..], carrier, LabelKind.Multicast, next: NextProtocol.Ipv4, hops: 3));
-            yield return Arrival(2, Fixture.XsrFrame([.. Enumerable.Range(0, 37).Select(i => (byte)(7 * i))], [], carrier, LabelKind.Tree, epoch: 2));
+            {
+                yield return Arrival(
+                    2,
+                    Fixture.XsrFrame([0x80], Fixture.ProbeRequest(1), carrier, next: NextProtocol.Probe, hops: hops)
+                );
+            }
+            yield return Arrival(
+                3,
+                Fixture.XsrFrame([0x70], toB[14..], carrier, LabelKind.Multicast, next: NextProtocol.Ipv4, hops: 3)
+            );
+            yield return Arrival(
+                2,
+                Fixture.XsrFrame(
+                    [.. Enumerable.Range(0, 37).Select(i => (byte)(7 * i))],
+                    [],
+                    carrier,
+                    LabelKind.Tree,
+                    epoch: 2
+                )
+            );
         }
 
         yield return Arrival(2, Fixture.XsrFrame([0x40], [0, 0, 0]));
         yield return Arrival(1, [.. Fixture.HostFrame(0x0100_5E01_0203, Fixture.HostA)[..30], 239, 1, 2, 3]);
 
         // TCP in IPv4, whose checksum field holds the pseudo-header's sum; UDP in IPv6; and that TCP inside UDP.
-        byte[] tcp = [.. Convert.FromHexString("450000a0000100004006" + "f653c0000201c0000202" + "9c409c41000000010000000150190100" + "84960000"), .. new byte[120]];
-        byte[] udp = [.. toB[..12], 0x86, 0xDD, 0x60, 0, 0, 0, 0, 48, 17, 64, .. new byte[32], 0x9C, 0x40, 0x9C, 0x41, 0, 48, 0, 65, .. new byte[40]];
+        byte[] tcp =
+        [
+            .. Convert.FromHexString(
+                "450000a0000100004006" + "f653c0000201c0000202" + "9c409c41000000010000000150190100" + "84960000"
+            ),
+            .. new byte[120],
+        ];
+        byte[] udp =
+        [
+            .. toB[..12],
+            0x86,
+            0xDD,
+            0x60,
+            0,
+            0,
+            0,
+            0,
+            48,
+            17,
+            64,
+            .. new byte[32],
+            0x9C,
+            0x40,
+            0x9C,
+            0x41,
+            0,
+            48,
+            0,
+            65,
+            .. new byte[40],
+        ];
         yield return Arrival(InferredOffload, [.. toB[..14], .. tcp]);
         yield return Arrival(InferredOffload, udp);
         yield return Arrival(StatedOffload, udp, 54, CardWork.UdpChecksumOffset, 16);
@@ -68,13 +128,28 @@ internal sealed class FrameFuzzing
     public static void Exercise(SwitchConfig config)
     {
         var target = new MemorySwitch(config, Touch);
-        IEnumerable<SitePort> farPorts = config.Edge?.Peers.SelectMany(peer => peer.Ports.Select(port => new SitePort(peer.Site, port))) ?? [];
+        IEnumerable<SitePort> farPorts = config.Edge?.Peers.SelectMany(peer =>
+            peer.Ports.Select(port => new SitePort(peer.Site, port))
+        )
+            ?? [];
         foreach (PortConfig port in config.Ports)
         {
             foreach (BankConfig bank in config.Banks)
             {
                 foreach (LabelKind kind in Enum.GetValues<LabelKind>())
-                    target.Receive(port.Id, Fixture.XsrFrame([0x9D], new byte[9], kind: kind, epoch: bank.Epoch, hops: (byte)(2 * (int)kind), settings: config.Carriers));
+                {
+                    target.Receive(
+                        port.Id,
+                        Fixture.XsrFrame(
+                            [0x9D],
+                            new byte[9],
+                            kind: kind,
+                            epoch: bank.Epoch,
+                            hops: (byte)(2 * (int)kind),
+                            settings: config.Carriers
+                        )
+                    );
+                }
             }
 
             target.Receive(port.Id, Fixture.HostFrame(Fixture.Broadcast, Fixture.HostA));
@@ -94,7 +169,12 @@ internal sealed class FrameFuzzing
     public bool Run(byte[] input)
     {
         Pipeline pipeline = _switch.Pipeline;
-        pipeline.Configure(new Snapshot(_configs[input.Length % _configs.Length]), id => pipeline.Ports[id].Binding with { Counters = new PortCounters() });
+        pipeline.Configure(new Snapshot(_configs[input.Length % _configs.Length]), id =>
+            pipeline.Ports[id].Binding with
+            {
+                Counters = new PortCounters(),
+            }
+        );
         pipeline.Now = 0;
         foreach (Range range in input.AsSpan().Split(Separator))
         {
@@ -102,9 +182,14 @@ internal sealed class FrameFuzzing
                 continue;
             Frame frame = Memory.Value!.Place(arrival.AsSpan(PrefixLength), (arrival[0] & AtStart) != 0);
             ushort size = BinaryPrimitives.ReadUInt16BigEndian(arrival.AsSpan(4));
-            CardWork offload = (arrival[0] & StatedOffload) != 0 ? new CardWork(arrival[2], arrival[3], size)
+            CardWork offload =
+                (arrival[0] & StatedOffload) != 0 ? new CardWork(arrival[2], arrival[3], size)
                 : (arrival[0] & InferredOffload) != 0 ? CardWorkInference.Infer(frame.Bytes, 68 + size)
-                : (arrival[0] & UnlocatedOffload) != 0 ? CardWork.Unlocated(arrival[3] % 2 == 0 ? CardWork.TcpChecksumOffset : CardWork.UdpChecksumOffset, size)
+                : (arrival[0] & UnlocatedOffload) != 0
+                    ? CardWork.Unlocated(
+                        arrival[3] % 2 == 0 ? CardWork.TcpChecksumOffset : CardWork.UdpChecksumOffset,
+                        size
+                    )
                 : default;
 
             long before = Outcomes();
@@ -118,9 +203,17 @@ internal sealed class FrameFuzzing
     }
 
     private static byte[] FromSite(SitePort far, byte[] inner, byte[] route, Carrier carrier, ulong flags) =>
-        Fixture.XsrFrame(route, inner, carrier, next: NextProtocol.Ethernet, destination: OuterAddress.Of(new SitePort(7, 0)) | flags, source: OuterAddress.Of(far));
+        Fixture.XsrFrame(
+            route,
+            inner,
+            carrier,
+            next: NextProtocol.Ethernet,
+            destination: OuterAddress.Of(new SitePort(7, 0)) | flags,
+            source: OuterAddress.Of(far)
+        );
 
-    private static byte[] Arrival(byte flags, byte[] frame, byte start = 0, byte offset = 0, byte segmentSize = 0) => [flags, 10, start, offset, 0, segmentSize, .. frame];
+    private static byte[] Arrival(byte flags, byte[] frame, byte start = 0, byte offset = 0, byte segmentSize = 0) =>
+        [flags, 10, start, offset, 0, segmentSize, .. frame];
 
     // Reading both ends of what leaves finds a frame that reaches into a guard page.
     private static void Touch(int port, ReadOnlySpan<byte> frame)

@@ -13,24 +13,47 @@ namespace Switch.Tests.Fuzzing;
 /// <summary>One of our parsers, and inputs to start from.</summary>
 /// <param name="Run">Returns whether the input was accepted. Any exception is a find.</param>
 /// <param name="QuickRuns">How many inputs every run of the tests tries.</param>
-internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool> Run, int QuickRuns, bool IsText = false)
+internal sealed record FuzzTarget(
+    IReadOnlyList<byte[]> Seeds,
+    Func<byte[], bool> Run,
+    int QuickRuns,
+    bool IsText = false
+)
 {
-    private static readonly Lazy<Snapshot> Leaf = new(() => new Snapshot(new Controller(TopologyGenerator.Clos(2, 3, 4)).Compile().Switches.First(compiled => compiled.Config.Name == "leaf1").Config));
+    private static readonly Lazy<Snapshot> Leaf = new(() =>
+        new Snapshot(
+            new Controller(TopologyGenerator.Clos(2, 3, 4))
+                .Compile()
+                .Switches.First(compiled => compiled.Config.Name == "leaf1")
+                .Config
+        )
+    );
 
-    public static Dictionary<string, Func<FuzzTarget>> All { get; } = new()
-    {
-        ["frames"] = () => new([.. FrameFuzzing.Seeds()], new FrameFuzzing().Run, 10_000),
-        ["captures"] = () => new(CaptureSeeds(), Refusing<InvalidDataException>(ReadCapture), 5000),
-        ["switch"] = () => new(Files("switch-v1.json", "replay/switch.json"), Refusing<InvalidInputException>(UseSwitchFile), 2000, IsText: true),
-        ["topology"] = () => new(Files("topology-v1.json"), Refusing<InvalidInputException>(UseTopologyFile), 1000, IsText: true),
-        ["gml"] = () => new(Files("graph.gml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
-        ["control"] = () => new(ControlSeeds(), Refusing<InvalidInputException>(UseControlRequest), 3000, IsText: true),
-        ["graphml"] = () => new(Files("graph.graphml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
-    };
+    public static Dictionary<string, Func<FuzzTarget>> All { get; } =
+        new()
+        {
+            ["frames"] = () => new([.. FrameFuzzing.Seeds()], new FrameFuzzing().Run, 10_000),
+            ["captures"] = () => new(CaptureSeeds(), Refusing<InvalidDataException>(ReadCapture), 5000),
+            ["switch"] = () =>
+                new(
+                    Files("switch-v1.json", "replay/switch.json"),
+                    Refusing<InvalidInputException>(UseSwitchFile),
+                    2000,
+                    IsText: true
+                ),
+            ["topology"] = () =>
+                new(Files("topology-v1.json"), Refusing<InvalidInputException>(UseTopologyFile), 1000, IsText: true),
+            ["gml"] = () => new(Files("graph.gml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
+            ["control"] = () =>
+                new(ControlSeeds(), Refusing<InvalidInputException>(UseControlRequest), 3000, IsText: true),
+            ["graphml"] = () =>
+                new(Files("graph.graphml"), Refusing<InvalidInputException>(ImportGraph), 2000, IsText: true),
+        };
 
     /// <summary>For a parser that refuses bad input by throwing <typeparamref name="T"/>.</summary>
     public static Func<byte[], bool> Refusing<T>(Action<byte[]> parse)
-        where T : Exception => input =>
+        where T : Exception =>
+        input =>
         {
             try
             {
@@ -43,14 +66,22 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
             }
         };
 
-    private static byte[][] Files(params string[] names) => [.. names.Select(name => File.ReadAllBytes(Fixture.PathOf(name)))];
+    private static byte[][] Files(params string[] names) =>
+        [.. names.Select(name => File.ReadAllBytes(Fixture.PathOf(name)))];
 
     private static byte[][] ControlSeeds() =>
-    [
-        new ControlRequest(ControlCommand.Status).Serialize(),
-        new ControlRequest(ControlCommand.Probe) { To = "h5", From = "h2", Path = 1, Hops = 2, TimeoutMs = 10 }.Serialize(),
-        new ControlRequest(ControlCommand.Probe) { Label = [0, 143, 0, 1, 0xE0], From = "0" }.Serialize(),
-    ];
+        [
+            new ControlRequest(ControlCommand.Status).Serialize(),
+            new ControlRequest(ControlCommand.Probe)
+            {
+                To = "h5",
+                From = "h2",
+                Path = 1,
+                Hops = 2,
+                TimeoutMs = 10,
+            }.Serialize(),
+            new ControlRequest(ControlCommand.Probe) { Label = [0, 143, 0, 1, 0xE0], From = "0" }.Serialize(),
+        ];
 
     private static void UseControlRequest(byte[] input)
     {
@@ -64,29 +95,45 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
         byte[][] plain =
         [
             .. from bigEndian in (bool[])[false, true]
-               from file in (CaptureBuilder[])
-               [
-                   new CaptureBuilder(bigEndian).Header(linkType: 0x2400_0001).Record(1, 2, data).Record(3, 4, data, original: 60),
-                   new CaptureBuilder(bigEndian).Section().Interface(1, 5, (9, [9]), (13, [32]), (14, new byte[8])).Interface(113, 0, (9, [0x8A]))
-                       .Enhanced(1, 7, data, 9, (2, new byte[4])).Simple(data).Obsolete(0, 8, data).Section().Block(5, new byte[12]),
-               ]
-               select file.ToArray(),
+            from file in (CaptureBuilder[])
+                [
+                    new CaptureBuilder(bigEndian)
+                        .Header(linkType: 0x2400_0001)
+                        .Record(1, 2, data)
+                        .Record(3, 4, data, original: 60),
+                    new CaptureBuilder(bigEndian)
+                        .Section()
+                        .Interface(1, 5, (9, [9]), (13, [32]), (14, new byte[8]))
+                        .Interface(113, 0, (9, [0x8A]))
+                        .Enhanced(1, 7, data, 9, (2, new byte[4]))
+                        .Simple(data)
+                        .Obsolete(0, 8, data)
+                        .Section()
+                        .Block(5, new byte[12]),
+                ]
+            select file.ToArray(),
         ];
         return [.. plain, CaptureBuilder.Gzip(plain[1])];
     }
 
     // Where the reads happen to end must change nothing.
-    private static void ReadCapture(byte[] input) => Assert.Equal(CaptureContents.Of(input).Packets, CaptureContents.Of(input, chunk: 7 + (input.Length / 20)).Packets);
+    private static void ReadCapture(byte[] input) =>
+        Assert.Equal(
+            CaptureContents.Of(input).Packets,
+            CaptureContents.Of(input, chunk: 7 + (input.Length / 20)).Packets
+        );
 
     private static void UseSwitchFile(byte[] input)
     {
         SwitchConfig config = SwitchFile.Parse(input, "fuzz");
-        Assert.Null(Record.Exception(() =>
-        {
-            byte[] written = SwitchFile.Serialize(config);
-            Assert.Equal(written, SwitchFile.Serialize(SwitchFile.Parse(written, "written")));
-            FrameFuzzing.Exercise(config);
-        }));
+        Assert.Null(
+            Record.Exception(() =>
+            {
+                byte[] written = SwitchFile.Serialize(config);
+                Assert.Equal(written, SwitchFile.Serialize(SwitchFile.Parse(written, "written")));
+                FrameFuzzing.Exercise(config);
+            })
+        );
     }
 
     // Whatever the graph's labels are, its import is a valid topology.
@@ -97,5 +144,7 @@ internal sealed record FuzzTarget(IReadOnlyList<byte[]> Seeds, Func<byte[], bool
     }
 
     private static void UseTopologyFile(byte[] input) =>
-        Assert.All(new Controller(TopologyFile.Parse(input, "fuzz")).Compile().Switches, file => FrameFuzzing.Exercise(file.Config));
+        Assert.All(new Controller(TopologyFile.Parse(input, "fuzz")).Compile().Switches, file =>
+            FrameFuzzing.Exercise(file.Config)
+        );
 }

@@ -10,7 +10,8 @@ public class FuzzTests
 {
     private static readonly TimeSpan HangsAfter = TimeSpan.FromMinutes(1);
 
-    public static TheoryData<string> Targets => [.. FuzzTarget.All.Keys.Where(name => Setting("TARGETS")?.Split(' ').Contains(name) ?? true)];
+    public static TheoryData<string> Targets =>
+        [.. FuzzTarget.All.Keys.Where(name => Setting("TARGETS")?.Split(' ').Contains(name) ?? true)];
 
     [Theory]
     [MemberData(nameof(Targets))]
@@ -25,7 +26,15 @@ public class FuzzTests
         byte[] input = [];
 
         // A read of a guard page kills the process, so a long run keeps each input on disk while it is tried.
-        using FileStream? kept = Setting("DIRECTORY") is { } directory ? new FileStream(Path.Join(directory, $"{name}.input"), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0) : null;
+        using FileStream? kept = Setting("DIRECTORY") is { } directory
+            ? new FileStream(
+                Path.Join(directory, $"{name}.input"),
+                FileMode.Create,
+                FileAccess.Write,
+                FileShare.Read,
+                bufferSize: 0
+            )
+            : null;
         TimeSpan? duration = Setting("SECONDS") is { } seconds ? TimeSpan.FromSeconds(int.Parse(seconds)) : null;
         Task fuzzing = Task.Run(
             () =>
@@ -42,16 +51,32 @@ public class FuzzTests
                         corpus.AddRange(Enumerable.Repeat(input, isAccepted ? 16 : 1));
                 }
             },
-            TestContext.Current.CancellationToken);
+            TestContext.Current.CancellationToken
+        );
 
-        for (int before = 0; await Task.WhenAny(fuzzing, Task.Delay(HangsAfter, TestContext.Current.CancellationToken)) != fuzzing; before = runs)
+        for (
+            int before = 0;
+            await Task.WhenAny(fuzzing, Task.Delay(HangsAfter, TestContext.Current.CancellationToken)) != fuzzing;
+            before = runs
+        )
+        {
             Assert.True(runs > before, $"this input hangs: {Convert.ToHexString(input)}");
-        Assert.True(fuzzing.IsCompletedSuccessfully, $"{fuzzing.Exception?.InnerException}\nrun {runs}, input: {Convert.ToHexString(input)}");
-        Assert.True(accepted > target.Seeds.Count && accepted < runs, $"{accepted} of {runs} inputs were accepted, so the mutations test only one side");
-        TestContext.Current.TestOutputHelper!.WriteLine($"{name}: {runs} inputs, {accepted} accepted, {coverage.Branches} branches");
+        }
+        Assert.True(
+            fuzzing.IsCompletedSuccessfully,
+            $"{fuzzing.Exception?.InnerException}\nrun {runs}, input: {Convert.ToHexString(input)}"
+        );
+        Assert.True(
+            accepted > target.Seeds.Count && accepted < runs,
+            $"{accepted} of {runs} inputs were accepted, so the mutations test only one side"
+        );
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"{name}: {runs} inputs, {accepted} accepted, {coverage.Branches} branches"
+        );
     }
 
-    private static string? Setting(string name) => Environment.GetEnvironmentVariable($"XSR_FUZZ_{name}") is { Length: > 0 } value ? value : null;
+    private static string? Setting(string name) =>
+        Environment.GetEnvironmentVariable($"XSR_FUZZ_{name}") is { Length: > 0 } value ? value : null;
 
     private static void Keep(FileStream? file, byte[] input)
     {

@@ -9,8 +9,61 @@ internal sealed partial class Mutator(Random random, IReadOnlyList<byte[]> corpu
 {
     private const int LongestInput = 70_000;
 
-    private static readonly uint[] Numbers = [0, 1, 2, 4, 6, 8, 12, 14, 17, 20, 40, 0x3E, 59, 127, 128, 143, 251, 252, 253, 255, 0x0800, 0x8100, 0x86DD, 0x8847, 0x88B5, 0xFFFF, 0x7FFFFFFF, 0xFFFFFFFF];
-    private static readonly string[] Values = ["0", "1", "-1", "3", "8", "1023", "1024", "65536", "2147483647", "1e9", "0.5", "null", "true", "[]", "{}", "[[]]", "\"\"", "\"0\"", "\"ff02::1\"", "\"\\ud800\"", "\"é:\""];
+    private static readonly uint[] Numbers =
+    [
+        0,
+        1,
+        2,
+        4,
+        6,
+        8,
+        12,
+        14,
+        17,
+        20,
+        40,
+        0x3E,
+        59,
+        127,
+        128,
+        143,
+        251,
+        252,
+        253,
+        255,
+        0x0800,
+        0x8100,
+        0x86DD,
+        0x8847,
+        0x88B5,
+        0xFFFF,
+        0x7FFFFFFF,
+        0xFFFFFFFF,
+    ];
+    private static readonly string[] Values =
+    [
+        "0",
+        "1",
+        "-1",
+        "3",
+        "8",
+        "1023",
+        "1024",
+        "65536",
+        "2147483647",
+        "1e9",
+        "0.5",
+        "null",
+        "true",
+        "[]",
+        "{}",
+        "[[]]",
+        "\"\"",
+        "\"0\"",
+        "\"ff02::1\"",
+        "\"\\ud800\"",
+        "\"é:\"",
+    ];
 
     public byte[] Next()
     {
@@ -22,7 +75,10 @@ internal sealed partial class Mutator(Random random, IReadOnlyList<byte[]> corpu
     }
 
     // A string that is not a key, a word or number, or an innermost list or object.
-    [GeneratedRegex("""(?<=[:\[,=\s])("[^"]*"(?!:)|[\w.-]+(?=[\s,\]}])|\[[^\[\]]*\]|\{[^{}]*\})""", RegexOptions.RightToLeft)]
+    [GeneratedRegex(
+        """(?<=[:\[,=\s])("[^"]*"(?!:)|[\w.-]+(?=[\s,\]}])|\[[^\[\]]*\]|\{[^{}]*\})""",
+        RegexOptions.RightToLeft
+    )]
     private static partial Regex Value();
 
     private byte[] ChangeValue(byte[] input)

@@ -22,24 +22,39 @@ public class AssemblerTests
         code.Exit();
         Assert.Equal(
             [
-                "bf16000000000000", "07020000fcffffff", "af39000000000000", "7702000008000000", "69730c0000000000", "7b3af0ff00000000",
-                "1811000005000000", "0000000000000000", "1821000006000000", "0000000000000000", "8500000033000000", "9500000000000000",
+                "bf16000000000000",
+                "07020000fcffffff",
+                "af39000000000000",
+                "7702000008000000",
+                "69730c0000000000",
+                "7b3af0ff00000000",
+                "1811000005000000",
+                "0000000000000000",
+                "1821000006000000",
+                "0000000000000000",
+                "8500000033000000",
+                "9500000000000000",
             ],
-            Listing(code));
+            Listing(code)
+        );
     }
 
     [Fact]
     public void Jumps_count_from_the_next_instruction_and_a_wide_load_counts_twice()
     {
         var code = new Assembler();
-        Label top = new(), end = new();
+        Label top = new(),
+            end = new();
         code.Mark(top);
         code.JumpIf(R1, Condition.Above, R8, end);
         code.LoadMap(R1, 0);
         code.JumpIf(R2, Condition.NotEqual, 7, top);
         code.Jump(end);
         code.Mark(end);
-        Assert.Equal(["2d81040000000000", "1811000000000000", "0000000000000000", "5502fcff07000000", "0500000000000000"], Listing(code));
+        Assert.Equal(
+            ["2d81040000000000", "1811000000000000", "0000000000000000", "5502fcff07000000", "0500000000000000"],
+            Listing(code)
+        );
     }
 
     [Fact]
@@ -51,5 +66,6 @@ public class AssemblerTests
         Assert.Throws<InvalidOperationException>(code.Assemble);
     }
 
-    private static string[] Listing(Assembler code) => [.. code.Assemble().Select(word => Convert.ToHexStringLower(BitConverter.GetBytes(word)))];
+    private static string[] Listing(Assembler code) =>
+        [.. code.Assemble().Select(word => Convert.ToHexStringLower(BitConverter.GetBytes(word)))];
 }

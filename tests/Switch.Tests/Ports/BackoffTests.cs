@@ -5,7 +5,13 @@ namespace Switch.Tests.Ports;
 
 public class BackoffTests
 {
-    private static readonly Link Card = new("eth0", 2) { Mtu = 1500, IsEnabled = true, IsUp = true, Queues = 2 };
+    private static readonly Link Card = new("eth0", 2)
+    {
+        Mtu = 1500,
+        IsEnabled = true,
+        IsUp = true,
+        Queues = 2,
+    };
 
     [Fact]
     public void The_pause_doubles_up_to_half_a_minute_and_a_success_resets_it()

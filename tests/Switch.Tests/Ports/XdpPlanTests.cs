@@ -8,7 +8,12 @@ namespace Switch.Tests.Ports;
 /// <summary>What a port asks of a driver. No card here can run zero-copy, so these hold it to the drivers' rules.</summary>
 public class XdpPlanTests
 {
-    private static readonly Link Card = new("eth0", 2) { IsEthernet = true, Mtu = 1600, Queues = 8 };
+    private static readonly Link Card = new("eth0", 2)
+    {
+        IsEthernet = true,
+        Mtu = 1600,
+        Queues = 8,
+    };
 
     [Theory]
     [InlineData(1500)]

@@ -99,9 +99,10 @@ public class PaddedProbeTests
     {
         var network = new MemoryNetwork(TopologyGenerator.Linear(3));
         Pipeline far = network["s3"].Pipeline;
-        Dictionary<int, PortBinding> bindings = far.Lanes.ToDictionary(
+        Dictionary<int, PortBinding> bindings = far.Ports.All.ToDictionary(
             port => port.Id,
-            port => port.IsAccess ? port.Binding with { Mtu = mtu } : port.Binding);
+            port => port.IsAccess ? port.Binding with { Mtu = mtu } : port.Binding
+        );
         far.Configure(far.Snapshot, id => bindings[id]);
 
         Assert.Equal([fits ? ProbeType.Arrived : ProbeType.PortTooSmall], ProbeToLastSwitch(network, size));
@@ -158,8 +159,10 @@ public class PaddedProbeTests
     private static byte[] AnswerTo(byte[] request, SwitchConfig? config = null)
     {
         List<byte[]> sent = [];
-        new MemorySwitch(config ?? Fixture.EdgeSwitch, (_, frame) => sent.Add(frame.ToArray()))
-            .Receive(CorePort, request);
+        new MemorySwitch(config ?? Fixture.EdgeSwitch, (_, frame) => sent.Add(frame.ToArray())).Receive(
+            CorePort,
+            request
+        );
         return Assert.Single(sent);
     }
 

@@ -133,11 +133,17 @@ public class ProtectionTests
     public void A_path_that_broke_before_its_first_use_is_left_as_quickly()
     {
         var network = new MemoryNetwork(Ring) { Delay = Cut("s2", "s3") };
-        Assert.InRange(Enumerable.Range(0, 200).Count(_ =>
-        {
-            network.Advance(1);
-            return network.Send("h1", Frame(1, 0)).Length < 4;
-        }), 1, 45);
+        Assert.InRange(
+            Enumerable
+                .Range(0, 200)
+                .Count(_ =>
+                {
+                    network.Advance(1);
+                    return network.Send("h1", Frame(1, 0)).Length < 4;
+                }),
+            1,
+            45
+        );
     }
 
     [Fact]
@@ -163,13 +169,21 @@ public class ProtectionTests
         Spines();
         string[] after = Spines();
         Assert.Equal(before.Select(spine => spine == "spine2"), before.Zip(after, (old, now) => old != now));
-        Assert.Equal(["spine1", "spine3", "spine4"], after.Where((_, flow) => before[flow] == "spine2").Distinct().Order());
+        Assert.Equal(
+            ["spine1", "spine3", "spine4"],
+            after.Where((_, flow) => before[flow] == "spine2").Distinct().Order()
+        );
 
-        string[] Spines() => [.. Enumerable.Range(0, 200).Select(flow =>
-        {
-            network.Advance(1);
-            return network.Send("h1", Frame(1, 2, flow)) is ["h2"] ? network.Way[0] : "lost";
-        })];
+        string[] Spines() =>
+            [
+                .. Enumerable
+                    .Range(0, 200)
+                    .Select(flow =>
+                    {
+                        network.Advance(1);
+                        return network.Send("h1", Frame(1, 2, flow)) is ["h2"] ? network.Way[0] : "lost";
+                    }),
+            ];
     }
 
     [Fact]
@@ -189,14 +203,19 @@ public class ProtectionTests
     {
         MemoryNetwork network = Acquainted(Ring);
         network.Delay = Cut("s1", "s2");
-        int[] reached = [.. Enumerable.Range(0, 3000).Select(time =>
-        {
-            network.Delay = time == 1000 ? (_, _) => 0 : network.Delay;
-            network.Advance(1);
-            string[] hosts = network.Send("h1", Frame(1, 0));
-            Assert.Distinct(hosts);
-            return hosts.Length;
-        })];
+        int[] reached =
+        [
+            .. Enumerable
+                .Range(0, 3000)
+                .Select(time =>
+                {
+                    network.Delay = time == 1000 ? (_, _) => 0 : network.Delay;
+                    network.Advance(1);
+                    string[] hosts = network.Send("h1", Frame(1, 0));
+                    Assert.Distinct(hosts);
+                    return hosts.Length;
+                }),
+        ];
         Assert.Equal(2, reached[0]);
         Assert.All(reached[50..], count => Assert.Equal(4, count));
         Assert.Equal(4, network.Way.Length);
@@ -248,19 +267,26 @@ public class ProtectionTests
         network["s3"].Receive(port, answer);
         answer[16] = 1;
         network["s3"].Receive(port, answer);
-        Assert.Equal((sent, 1, 1), (network["s3"].Totals.Sent, network.Drops(DropReason.StrayProbe), network.Drops(DropReason.HopLimit)));
+        Assert.Equal(
+            (sent, 1, 1),
+            (network["s3"].Totals.Sent, network.Drops(DropReason.StrayProbe), network.Drops(DropReason.HopLimit))
+        );
 
         for (int i = 0; i < 1500; i++)
             network["s3"].Receive(port, request);
         Assert.Equal((sent + 1000, 500), (network["s3"].Totals.Sent, network.Drops(DropReason.ProbeLimit)));
     }
 
-    private static Func<string, string, int?> Cut(string a, string b) => (from, to) => (from, to) == (a, b) || (from, to) == (b, a) ? null : 0;
+    private static Func<string, string, int?> Cut(string a, string b) =>
+        (from, to) => (from, to) == (a, b) || (from, to) == (b, a) ? null : 0;
 
     // Sends a frame each millisecond, and returns how many were not there at once.
-    private static int Stream(MemoryNetwork network, int milliseconds, int from = 1, int to = 3) => Enumerable.Range(0, milliseconds).Count(_ =>
-    {
-        network.Advance(1);
-        return network.Send($"h{from}", Frame(from, to)).Length == 0;
-    });
+    private static int Stream(MemoryNetwork network, int milliseconds, int from = 1, int to = 3) =>
+        Enumerable
+            .Range(0, milliseconds)
+            .Count(_ =>
+            {
+                network.Advance(1);
+                return network.Send($"h{from}", Frame(from, to)).Length == 0;
+            });
 }

@@ -19,7 +19,11 @@ public class CardWorkTests
         new Random(1).NextBytes(bytes);
         bytes.AsSpan(300).Fill(0xFF);
         Assert.All(Enumerable.Range(1, 300).Append(bytes.Length), length =>
-            Assert.Equal(bytes[..length].Select((value, i) => (long)value << (i % 2 == 0 ? 8 : 0)).Sum() % 0xFFFF, Checksum.Sum(bytes.AsSpan(0, length)) % 0xFFFF));
+            Assert.Equal(
+                bytes[..length].Select((value, i) => (long)value << (i % 2 == 0 ? 8 : 0)).Sum() % 0xFFFF,
+                Checksum.Sum(bytes.AsSpan(0, length)) % 0xFFFF
+            )
+        );
     }
 
     [Theory]
@@ -53,9 +57,17 @@ public class CardWorkTests
             }
 
             Assert.Equal(payload.Chunk(size), segments.Select(segment => segment.PayloadData));
-            Assert.All(segments.OfType<TcpPacket>(), (segment, i) => Assert.Equal(
-                (unchecked(0xFFFF_FF00 + (uint)(i * size)), i == 0, i == segments.Count - 1, i == segments.Count - 1),
-                (segment.SequenceNumber, segment.CongestionWindowReduced, segment.Push, segment.Finished)));
+            Assert.All(segments.OfType<TcpPacket>(), (segment, i) =>
+                Assert.Equal(
+                    (
+                        unchecked(0xFFFF_FF00 + (uint)(i * size)),
+                        i == 0,
+                        i == segments.Count - 1,
+                        i == segments.Count - 1
+                    ),
+                    (segment.SequenceNumber, segment.CongestionWindowReduced, segment.Push, segment.Finished)
+                )
+            );
         }
     }
 
@@ -79,7 +91,11 @@ public class CardWorkTests
         Assert.Equal((5, request), (run.Count, run.WriteHeader(segments, header)));
         Assert.Equal(frame[..header.Length], header);
         Assert.Equal(2, TcpRun.Of([segments[0], segments[1], segments[3]]).Count);
-        foreach ((int index, int bit) in new[] { 0, 2 }.SelectMany(index => Enumerable.Range(0, 8 * segments[index].Length).Select(bit => (index, bit))))
+        foreach (
+            (int index, int bit) in new[] { 0, 2 }.SelectMany(index =>
+                Enumerable.Range(0, 8 * segments[index].Length).Select(bit => (index, bit))
+            )
+        )
         {
             segments[index].Bytes[bit / 8] ^= (byte)(1 << (bit % 8));
             Assert.Equal(Math.Max(1, index), TcpRun.Of(segments).Count);
@@ -124,11 +140,28 @@ public class CardWorkTests
 
     private static (byte[] Frame, CardWork Request) Unfinished(bool ipv6, bool tcp, byte[] payload, int segmentSize)
     {
-        TransportPacket transport = tcp ? new TcpPacket(1, 2) { SequenceNumber = 0xFFFF_FF00, Push = true, Finished = true, CongestionWindowReduced = true } : new UdpPacket(1, 2);
+        TransportPacket transport = tcp
+            ? new TcpPacket(1, 2)
+            {
+                SequenceNumber = 0xFFFF_FF00,
+                Push = true,
+                Finished = true,
+                CongestionWindowReduced = true,
+            }
+            : new UdpPacket(1, 2);
         transport.PayloadData = payload;
-        IPPacket ip = ipv6 ? new IPv6Packet(IPAddress.Parse("fd00::1"), IPAddress.Parse("fd00::2")) : new IPv4Packet(IPAddress.Parse("10.0.0.1"), IPAddress.Parse("10.0.0.2"));
+        IPPacket ip = ipv6
+            ? new IPv6Packet(IPAddress.Parse("fd00::1"), IPAddress.Parse("fd00::2"))
+            : new IPv4Packet(IPAddress.Parse("10.0.0.1"), IPAddress.Parse("10.0.0.2"));
         ip.PayloadPacket = transport;
-        var ethernet = new EthernetPacket(PhysicalAddress.Parse("020000000001"), PhysicalAddress.Parse("020000000002"), EthernetType.None) { PayloadPacket = ip };
+        var ethernet = new EthernetPacket(
+            PhysicalAddress.Parse("020000000001"),
+            PhysicalAddress.Parse("020000000002"),
+            EthernetType.None
+        )
+        {
+            PayloadPacket = ip,
+        };
         ethernet.UpdateCalculatedValues();
         transport.UpdateCalculatedValues();
         (ip as IPv4Packet)?.UpdateIPChecksum();

@@ -26,7 +26,8 @@ public class MergedFrameTests
         Assert.Equal(payload.Chunk(fullSegment), Payloads(packet.Merged(payload), request: null));
         Assert.Equal(payload.Chunk(fullSegment), Payloads(WithJunkChecksum(packet, payload), default(CardWork)));
 
-        IEnumerable<byte[]> Payloads(byte[] frame, CardWork? request) => Pass(frame, request).Sent.Select(packet.CheckedPayload);
+        IEnumerable<byte[]> Payloads(byte[] frame, CardWork? request) =>
+            Pass(frame, request).Sent.Select(packet.CheckedPayload);
     }
 
     [Theory]
@@ -48,7 +49,10 @@ public class MergedFrameTests
 
     [Theory]
     [MemberData(nameof(FamiliesAndTunnels))]
-    public void An_unfinished_checksum_is_found_in_any_tunnel_and_a_finished_frame_is_left_alone(bool ipv6, Tunnel tunnel)
+    public void An_unfinished_checksum_is_found_in_any_tunnel_and_a_finished_frame_is_left_alone(
+        bool ipv6,
+        Tunnel tunnel
+    )
     {
         foreach (bool tcp in new[] { true, false })
         {
@@ -117,7 +121,13 @@ public class MergedFrameTests
     {
         List<byte[]> sent = [];
         Pipeline pipeline = new MemorySwitch(Fixture.EdgeSwitch, Keep).Pipeline;
-        pipeline.Configure(pipeline.Snapshot, id => pipeline.Ports[id].Binding with { Mtu = 1500, InfersCardWork = request is null });
+        pipeline.Configure(pipeline.Snapshot, id =>
+            pipeline.Ports[id].Binding with
+            {
+                Mtu = 1500,
+                InfersCardWork = request is null,
+            }
+        );
 
         byte[] memory = GC.AllocateArray<byte>(bytes.Length, pinned: true);
         bytes.CopyTo(memory, 0);

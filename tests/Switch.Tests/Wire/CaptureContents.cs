@@ -5,9 +5,7 @@ namespace Switch.Tests.Wire;
 internal sealed record CapturedPacket(long Time, string Hex, int LinkType = 1, bool IsCut = false)
 {
     public CapturedPacket(long time, byte[] bytes, int linkType = 1, bool isCut = false)
-        : this(time, Convert.ToHexStringLower(bytes), linkType, isCut)
-    {
-    }
+        : this(time, Convert.ToHexStringLower(bytes), linkType, isCut) { }
 }
 
 /// <summary>All that the product's reader makes of a capture.</summary>
@@ -20,7 +18,16 @@ internal sealed record CaptureContents(List<CapturedPacket> Packets, bool EndedE
         using var reader = new CaptureReader(stream);
         List<CapturedPacket> packets = [];
         while (reader.MoveNext())
-            packets.Add(new CapturedPacket(long.CreateSaturating(reader.Current.Time), reader.Current.Bytes.ToArray(), reader.Current.LinkType, reader.Current.IsCut));
+        {
+            packets.Add(
+                new CapturedPacket(
+                    long.CreateSaturating(reader.Current.Time),
+                    reader.Current.Bytes.ToArray(),
+                    reader.Current.LinkType,
+                    reader.Current.IsCut
+                )
+            );
+        }
         return new CaptureContents(packets, reader.EndedEarly);
     }
 
@@ -28,6 +35,7 @@ internal sealed record CaptureContents(List<CapturedPacket> Packets, bool EndedE
     {
         public override bool CanSeek => false;
 
-        public override int Read(byte[] buffer, int offset, int count) => base.Read(buffer, offset, Math.Min(count, chunk));
+        public override int Read(byte[] buffer, int offset, int count) =>
+            base.Read(buffer, offset, Math.Min(count, chunk));
     }
 }

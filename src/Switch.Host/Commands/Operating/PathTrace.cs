@@ -27,8 +27,7 @@ internal sealed class PathTrace(ControlRequest request, ProbeSender send)
             ProbeResult hop = ProbeNextHop();
             _hops.Add(hop);
             show(hop);
-        }
-        while (!IsOver);
+        } while (!IsOver);
     }
 
     public IEnumerable<string> Summary()

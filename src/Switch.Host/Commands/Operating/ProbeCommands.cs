@@ -21,11 +21,15 @@ internal static class ProbeCommands
             HelpName = "MS",
             DefaultValueFactory = _ => 200,
         };
-        Command command = options.CreateCommand("ping", Subcommands.Describe(
-            "Probe the path from a switch to a host's port.",
-            "ping leaf1 h4",
-            "ping leaf1 h4 --size max",
-            "ping leaf1 --from h2 --label 008f0002a1b0"));
+        Command command = options.CreateCommand(
+            "ping",
+            Subcommands.Describe(
+                "Probe the path from a switch to a host's port.",
+                "ping leaf1 h4",
+                "ping leaf1 h4 --size max",
+                "ping leaf1 --from h2 --label 008f0002a1b0"
+            )
+        );
         command.Add(count);
         command.Add(interval);
         command.SetAction(parsed =>
@@ -44,11 +48,15 @@ internal static class ProbeCommands
     public static Command CreateTrace(Terminal terminal)
     {
         var options = new ProbeOptions();
-        Command command = options.CreateCommand("trace", Subcommands.Describe(
-            "List the switches on the path to a host, with ports and round trips.",
-            "trace leaf1 h4",
-            "trace leaf1 h4 --size max",
-            "trace leaf1 h4 --path 1"));
+        Command command = options.CreateCommand(
+            "trace",
+            Subcommands.Describe(
+                "List the switches on the path to a host, with ports and round trips.",
+                "trace leaf1 h4",
+                "trace leaf1 h4 --size max",
+                "trace leaf1 h4 --path 1"
+            )
+        );
         command.SetAction(parsed =>
         {
             var trace = new PathTrace(options.Request(parsed), options.Sender(parsed));

@@ -16,7 +16,7 @@ internal sealed class ProbeOutput(Terminal terminal, bool asJson)
         if (_shown == 0 && result.Size is { } size)
             terminal.Out.WriteLine($"frames of {size} bytes, which need an MTU of {result.LinkMtu} between switches");
         _shown++;
-        terminal.Out.WriteLine($"{_shown,3}  {result.Describe()}");
+        terminal.Out.WriteLine($"{_shown, 3}  {result.Describe()}");
     }
 
     public void Finish(IEnumerable<string> summary, Action<Utf8JsonWriter> writeKeys)

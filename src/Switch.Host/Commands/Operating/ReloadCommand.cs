@@ -9,12 +9,23 @@ internal static class ReloadCommand
     public static Command Create(Terminal terminal)
     {
         Option<bool> json = Subcommands.JsonOption();
-        var command = new Command("reload", Subcommands.Describe("Have running switches read their files again.", "reload s1", "reload")) { json };
+        var command = new Command(
+            "reload",
+            Subcommands.Describe("Have running switches read their files again.", "reload s1", "reload")
+        )
+        {
+            json,
+        };
         var choice = new SwitchChoice(command);
         command.SetAction(parsed =>
         {
             List<Exception> failures = [];
-            List<string> reloaded = [.. ControlClient.AskEach(choice.Sockets(parsed), ControlCommand.Reload, failures).Select(answer => answer.Text("reloaded"))];
+            List<string> reloaded =
+            [
+                .. ControlClient
+                    .AskEach(choice.Sockets(parsed), ControlCommand.Reload, failures)
+                    .Select(answer => answer.Text("reloaded")),
+            ];
             if (parsed.GetValue(json))
                 terminal.WriteJson(writer => writer.WriteList("reloaded", reloaded, writer.WriteStringValue));
             else

@@ -12,7 +12,18 @@ internal static class StatusCommand
     {
         Option<bool> json = Subcommands.JsonOption();
         var watch = new Option<bool>("--watch") { Description = "Show it again each second, until Ctrl-C." };
-        var command = new Command("status", Subcommands.Describe("Show running switches: ports, rates, drops, routes and hosts.", "status", "status s1 --watch")) { json, watch };
+        var command = new Command(
+            "status",
+            Subcommands.Describe(
+                "Show running switches: ports, rates, drops, routes and hosts.",
+                "status",
+                "status s1 --watch"
+            )
+        )
+        {
+            json,
+            watch,
+        };
         var choice = new SwitchChoice(command);
         command.SetAction(parsed =>
         {
@@ -23,7 +34,9 @@ internal static class StatusCommand
                 JsonElement[] switches = ControlClient.AskEach(choice.Sockets(parsed), ControlCommand.Status, failures);
                 if (parsed.GetValue(json) && choice.IsAll(parsed))
                 {
-                    terminal.WriteJson(writer => writer.WriteList("switches", switches, status => status.WriteTo(writer)));
+                    terminal.WriteJson(writer =>
+                        writer.WriteList("switches", switches, status => status.WriteTo(writer))
+                    );
                 }
                 else if (parsed.GetValue(json))
                 {

@@ -10,13 +10,25 @@ namespace Switch.Host.Commands.Planning;
 /// <summary>The flags that override a topology file's choice of codes and epochs.</summary>
 internal sealed class NetworkOptions
 {
-    private readonly Option<bool> _optimize = new("--optimize") { Description = "Use prefix codes that shorten labels. Switches and labels must agree on this." };
-    private readonly Option<int?> _epoch = new("--epoch") { Description = "The epoch that edges and labels use, 0 to 3.", HelpName = "N" };
-    private readonly Option<string?> _epochs = new("--epochs") { Description = "The epochs that get a bank.", HelpName = "N,N" };
+    private readonly Option<bool> _optimize = new("--optimize")
+    {
+        Description = "Use prefix codes that shorten labels. Switches and labels must agree on this.",
+    };
+    private readonly Option<int?> _epoch = new("--epoch")
+    {
+        Description = "The epoch that edges and labels use, 0 to 3.",
+        HelpName = "N",
+    };
+    private readonly Option<string?> _epochs = new("--epochs")
+    {
+        Description = "The epochs that get a bank.",
+        HelpName = "N,N",
+    };
 
     private Option[] All => [_optimize, _epoch, _epochs];
 
-    public static Argument<string> TopologyArgument() => new("TOPOLOGY") { Description = "A topology file, or - for standard input." };
+    public static Argument<string> TopologyArgument() =>
+        new("TOPOLOGY") { Description = "A topology file, or - for standard input." };
 
     public void AddTo(Command command) => Array.ForEach(All, command.Add);
 
@@ -39,16 +51,29 @@ internal sealed class NetworkOptions
             };
         }
 
-        return parsed.GetValue(_epoch) is { } chosen ? topology with { Epoch = Epoch("--epoch", $"{chosen}") } : topology;
+        return parsed.GetValue(_epoch) is { } chosen
+            ? topology with
+            {
+                Epoch = Epoch("--epoch", $"{chosen}"),
+            }
+            : topology;
     }
 
     // A flag must not bring a bank that anyone can compute into a network whose banks are secret.
     private static TopologyEpoch Keyed(Topology topology, int epoch, string path) =>
-        topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch) ?? (topology.Secret is null && topology.HasSecret
-            ? throw new InvalidInputException($"{path}: epochs: epoch {epoch} has no secret, though others have; list it here")
-            : new TopologyEpoch(epoch));
+        topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch)
+        ?? (
+            topology.Secret is null && topology.HasSecret
+                ? throw new InvalidInputException(
+                    $"{path}: epochs: epoch {epoch} has no secret, though others have; list it here"
+                )
+                : new TopologyEpoch(epoch)
+        );
 
-    private static int Epoch(string flag, string text) => int.TryParse(text, out int epoch) && epoch is >= 0 and < XsrHeader.Epochs
-        ? epoch
-        : throw new InvalidInputException($"{flag}: {ErrorList.Quote(text)} is not an epoch from 0 to {XsrHeader.Epochs - 1}");
+    private static int Epoch(string flag, string text) =>
+        int.TryParse(text, out int epoch) && epoch is >= 0 and < XsrHeader.Epochs
+            ? epoch
+            : throw new InvalidInputException(
+                $"{flag}: {ErrorList.Quote(text)} is not an epoch from 0 to {XsrHeader.Epochs - 1}"
+            );
 }

@@ -20,10 +20,26 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
         if (path.Length == 0 || Directory.Exists(path))
             throw new InvalidInputException($"{path}: expected the name of a file to write, not of a directory");
         if (Path.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) == "/dev")
-            throw new InvalidInputException($"{path}: this is a device, which a new file would replace; omit --out to write to standard output");
-        if (input is not (null or "-") && File.Exists(path) && LinkChain.Entries(path)[^1] == LinkChain.Entries(input)[^1])
-            throw new InvalidInputException($"{path}: this is the input file, and would be overwritten; choose another place for the output");
-        for (string? parent = Path.GetDirectoryName(path); !string.IsNullOrEmpty(parent); parent = Path.GetDirectoryName(parent))
+        {
+            throw new InvalidInputException(
+                $"{path}: this is a device, which a new file would replace; omit --out to write to standard output"
+            );
+        }
+        if (
+            input is not (null or "-")
+            && File.Exists(path)
+            && LinkChain.Entries(path)[^1] == LinkChain.Entries(input)[^1]
+        )
+        {
+            throw new InvalidInputException(
+                $"{path}: this is the input file, and would be overwritten; choose another place for the output"
+            );
+        }
+        for (
+            string? parent = Path.GetDirectoryName(path);
+            !string.IsNullOrEmpty(parent);
+            parent = Path.GetDirectoryName(parent)
+        )
         {
             if (File.Exists(parent))
                 throw new InvalidInputException($"{parent}: this is a file, not a directory");
@@ -39,7 +55,12 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
             throw new IOException("interrupted; no file was changed");
         string directory = Path.GetDirectoryName(Path.GetFullPath(path))!;
         string temporary = Path.Combine(directory, $".xsr-{Path.GetRandomFileName()}");
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.CreateNew,
+            Access = FileAccess.Write,
+            BufferSize = 0,
+        };
         if (ownerOnly && !OperatingSystem.IsWindows())
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         try
@@ -67,8 +88,14 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
     {
         foreach ((string temporary, _) in _staged)
             File.Delete(temporary);
-        foreach (string directory in _newDirectories.Where(directory => !Directory.EnumerateFileSystemEntries(directory).Any()))
+        foreach (
+            string directory in _newDirectories.Where(directory =>
+                !Directory.EnumerateFileSystemEntries(directory).Any()
+            )
+        )
+        {
             Directory.Delete(directory);
+        }
         _interruption?.Dispose();
     }
 

@@ -11,11 +11,31 @@ internal static class PaperCommand
 
     public static Command Create(Terminal terminal)
     {
-        var output = new Option<string?>("--out") { Description = "A directory for the two plots of probability, as SVG.", HelpName = "DIR" };
-        var trials = new Option<int>("--trials") { Description = "The random trials behind each probability.", HelpName = "N", DefaultValueFactory = _ => 100_000 };
+        var output = new Option<string?>("--out")
+        {
+            Description = "A directory for the two plots of probability, as SVG.",
+            HelpName = "DIR",
+        };
+        var trials = new Option<int>("--trials")
+        {
+            Description = "The random trials behind each probability.",
+            HelpName = "N",
+            DefaultValueFactory = _ => 100_000,
+        };
         Option<bool> json = Subcommands.JsonOption();
-        var command = new Command("paper", Subcommands.Describe(
-            "Recompute the results of the XSR paper, beside the published figures.", "paper", "paper --out plots")) { output, trials, json };
+        var command = new Command(
+            "paper",
+            Subcommands.Describe(
+                "Recompute the results of the XSR paper, beside the published figures.",
+                "paper",
+                "paper --out plots"
+            )
+        )
+        {
+            output,
+            trials,
+            json,
+        };
         command.SetAction(parsed =>
         {
             int count = parsed.GetValue(trials);
@@ -38,7 +58,8 @@ internal static class PaperCommand
 
     private static void WritePlots(Terminal terminal, string directory, MatrixOdds odds)
     {
-        string bySize = Path.Combine(directory, "odds-by-size.svg"), byEpsilon = Path.Combine(directory, "odds-by-epsilon.svg");
+        string bySize = Path.Combine(directory, "odds-by-size.svg"),
+            byEpsilon = Path.Combine(directory, "odds-by-epsilon.svg");
         using var files = new OutputFiles();
         files.Check(bySize);
         terminal.Error.WriteLine($"plotting {bySize}");

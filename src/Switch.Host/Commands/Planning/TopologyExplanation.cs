@@ -14,11 +14,16 @@ internal static class TopologyExplanation
     public static void Write(Terminal terminal, Controller controller, string from, string hex, bool json)
     {
         SwitchGraph graph = controller.Network.Graph;
-        Attachment sender = graph.FindHost(from) ?? throw new InvalidInputException($"{controller.Network.Source}: {graph.WhyNotAHost(from)}");
+        Attachment sender = graph.FindHost(from)
+            ?? throw new InvalidInputException($"{controller.Network.Source}: {graph.WhyNotAHost(from)}");
         byte[] header = ReadHeader(hex);
         Trace trace = new LabelTracer(controller.Network).Follow(sender, header);
         if (!trace.Complete)
-            terminal.Error.WriteLine($"xsr: this label floods the network; the trace stops after {trace.Steps.Count} steps");
+        {
+            terminal.Error.WriteLine(
+                $"xsr: this label floods the network; the trace stops after {trace.Steps.Count} steps"
+            );
+        }
         if (json)
         {
             terminal.WriteJson(writer => WriteJson(writer, graph, trace));
@@ -28,47 +33,61 @@ internal static class TopologyExplanation
         XsrHeader.TryRead(header, out XsrHeader view);
         string kind = view.Kind > LabelKind.Tree ? "reserved kind" : Keyword.Of(view.Kind);
         terminal.Out.WriteLine(
-            $"{kind} from {sender.Host}: epoch {view.Epoch}, next {view.Next}, hops {view.Hops}, " +
-            $"route {Convert.ToHexStringLower(view.Route)}, e {view.FilterIndex(controller.Network.Topology.Epsilon)}");
+            $"{kind} from {sender.Host}: epoch {view.Epoch}, next {view.Next}, hops {view.Hops}, "
+                + $"route {Convert.ToHexStringLower(view.Route)}, e {view.FilterIndex(controller.Network.Topology.Epsilon)}"
+        );
         int width = trace.Steps.Max(step => graph.Switches[step.Switch].Length);
         foreach (TraceStep step in trace.Steps)
-            terminal.Out.WriteLine($"{step.Depth,3}  {graph.Switches[step.Switch].PadRight(width)}  {Describe(graph, step)}");
-        terminal.Out.WriteLine(trace.Deliveries.Count == 0
-            ? "reaches no host"
-            : $"reaches {string.Join(", ", trace.Deliveries.Select(delivery => delivery.Key.Host + Times(delivery.Value)))}");
+        {
+            terminal.Out.WriteLine(
+                $"{step.Depth, 3}  {graph.Switches[step.Switch].PadRight(width)}  {Describe(graph, step)}"
+            );
+        }
+        terminal.Out.WriteLine(
+            trace.Deliveries.Count == 0
+                ? "reaches no host"
+                : $"reaches {string.Join(", ", trace.Deliveries.Select(delivery => delivery.Key.Host + Times(delivery.Value)))}"
+        );
     }
 
     private static byte[] ReadHeader(string hex)
     {
         if (!Hex.TryParse(hex, out byte[]? bytes, out string? error))
             throw new InvalidInputException($"{ErrorList.Quote(hex)} is not a header in hex: {error}");
-        return XsrHeader.TryRead(bytes, out XsrHeader header) && header.Bytes.Length == bytes.Length ? bytes : throw new InvalidInputException(
-            $"{ErrorList.Quote(hex)} is not an XSR header: that is four bytes, then as many bytes of route as the fourth says, as 'xsr label' prints it");
+        return XsrHeader.TryRead(bytes, out XsrHeader header) && header.Bytes.Length == bytes.Length
+            ? bytes
+            : throw new InvalidInputException(
+                $"{ErrorList.Quote(hex)} is not an XSR header: that is four bytes, then as many bytes of route as the fourth says, as 'xsr label' prints it"
+            );
     }
 
     private static string Times(long copies) => copies == 1 ? "" : $" ({copies} copies)";
 
     private static string Describe(SwitchGraph graph, TraceStep step)
     {
-        string outcome = step.Drop == DropReason.None ? $"out {string.Join(", ", step.Out.Select(Port))}" : $"dropped, {Keyword.Of(step.Drop)}: {Why(step.Drop)}";
+        string outcome =
+            step.Drop == DropReason.None
+                ? $"out {string.Join(", ", step.Out.Select(Port))}"
+                : $"dropped, {Keyword.Of(step.Drop)}: {Why(step.Drop)}";
         return $"in {Port(step.In)}{Times(step.Copies)}  {(step.Label is [_, ..] ? $"L {step.Label}  " : "")}{outcome}";
 
         string Port(int id) => $"{id} ({graph.PeerName(step.Switch, id)})";
     }
 
-    private static string Why(DropReason reason) => reason switch
-    {
-        DropReason.BadVersion => "the version is not 0, or the kind is reserved",
-        DropReason.UnknownEpoch => "no bank has this epoch; see --epochs",
-        DropReason.RouteTooLong => "the route has more bits than the matrices have rows",
-        DropReason.HopLimit => "the hop count ran out",
-        DropReason.UnguardedMulticast => "a bitmap label needs a hop count",
-        DropReason.WrongIngress => "the tree expects the frame on another port",
-        DropReason.Hairpin => "L leads back out of the ingress port",
-        DropReason.NoSuchPort => "L leads to a port that the switch lacks",
-        DropReason.NoOutput => "L names no other port",
-        _ => "the switch cannot read this label",
-    };
+    private static string Why(DropReason reason) =>
+        reason switch
+        {
+            DropReason.BadVersion => "the version is not 0, or the kind is reserved",
+            DropReason.UnknownEpoch => "no bank has this epoch; see --epochs",
+            DropReason.RouteTooLong => "the route has more bits than the matrices have rows",
+            DropReason.HopLimit => "the hop count ran out",
+            DropReason.UnguardedMulticast => "a bitmap label needs a hop count",
+            DropReason.WrongIngress => "the tree expects the frame on another port",
+            DropReason.Hairpin => "L leads back out of the ingress port",
+            DropReason.NoSuchPort => "L leads to a port that the switch lacks",
+            DropReason.NoOutput => "L names no other port",
+            _ => "the switch cannot read this label",
+        };
 
     private static void WriteJson(Utf8JsonWriter json, SwitchGraph graph, Trace trace)
     {

@@ -62,11 +62,20 @@ internal sealed class CaptureInput(int port, string path) : IDisposable
     public void WriteWarnings(TextWriter messages)
     {
         foreach ((int linkType, long count) in _otherLinkTypes)
-            Warn(count, $"of {LinkTypes.Describe(linkType)} dropped as not_ethernet; capture on one Ethernet interface");
+        {
+            Warn(
+                count,
+                $"of {LinkTypes.Describe(linkType)} dropped as not_ethernet; capture on one Ethernet interface"
+            );
+        }
         Warn(_cut, "cut short by the snap length, and dropped as truncated; capture with '-s 0'");
         Warn(_timesMoved, "dated outside 1970 to 2106, and given the nearest time that pcap can hold");
         if (_reader is { EndedEarly: true })
-            messages.WriteLine($"{Name}: warning: the file ends in the middle of a record; kept the {Packets(_reader.Count)} before it");
+        {
+            messages.WriteLine(
+                $"{Name}: warning: the file ends in the middle of a record; kept the {Packets(_reader.Count)} before it"
+            );
+        }
 
         void Warn(long count, string what)
         {
@@ -87,7 +96,10 @@ internal sealed class CaptureInput(int port, string path) : IDisposable
     {
         Time = (long)Int128.Clamp(record.Time, 0, PcapWriter.LatestTime);
         Bytes = record.Bytes;
-        Refusal = record.LinkType != LinkTypes.Ethernet ? DropReason.NotEthernet : record.IsCut ? DropReason.Truncated : DropReason.None;
+        Refusal =
+            record.LinkType != LinkTypes.Ethernet ? DropReason.NotEthernet
+            : record.IsCut ? DropReason.Truncated
+            : DropReason.None;
         if (Refusal == DropReason.NotEthernet)
             _otherLinkTypes[record.LinkType] = _otherLinkTypes.GetValueOrDefault(record.LinkType) + 1;
         else if (Refusal == DropReason.Truncated)

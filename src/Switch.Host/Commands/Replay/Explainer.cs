@@ -10,7 +10,16 @@ namespace Switch.Host.Commands.Replay;
 /// <param name="Wrapped">The headers that the edge put on it, on its way to core ports.</param>
 /// <param name="Ports">The ports that it left by, in rising order.</param>
 /// <param name="Answered">Set for a probe that the switch answered: it is the answer that left.</param>
-internal sealed record Explanation(long Number, PortConfig Ingress, int Length, LabelReading? Arrived, LabelReading[] Wrapped, PortConfig[] Ports, DropReason Drop, bool Answered);
+internal sealed record Explanation(
+    long Number,
+    PortConfig Ingress,
+    int Length,
+    LabelReading? Arrived,
+    LabelReading[] Wrapped,
+    PortConfig[] Ports,
+    DropReason Drop,
+    bool Answered
+);
 
 /// <summary>Runs frames through a switch one by one, and watches what it does. The edge learns as it goes.</summary>
 internal sealed class Explainer
@@ -47,8 +56,14 @@ internal sealed class Explainer
     private void Watch(int port, ReadOnlySpan<byte> frame)
     {
         _sentTo.Add(port);
-        if (_ingress.Role == PortRole.Access && _ports[port].Role == PortRole.Core && LabelReading.Of(Forwarder, frame) is { } label)
+        if (
+            _ingress.Role == PortRole.Access
+            && _ports[port].Role == PortRole.Core
+            && LabelReading.Of(Forwarder, frame) is { } label
+        )
+        {
             _wrapped.Add(label);
+        }
     }
 
     private Explanation Conclude(ReadOnlySpan<byte> frame, bool isWhole)
@@ -62,7 +77,8 @@ internal sealed class Explainer
             [.. _wrapped.Distinct()],
             [.. _sentTo.Select(id => _ports[id])],
             after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
-            Answered: after.Probes > _before.Probes);
+            Answered: after.Probes > _before.Probes
+        );
         _before = after;
         _sentTo.Clear();
         _wrapped.Clear();

@@ -14,9 +14,14 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
 
     public void Write(Explanation frame)
     {
-        output.Write(asJson
-            ? (_started ? "," : JsonStart) + Encoding.UTF8.GetString(JsonOutput.Object(json => WriteKeys(json, frame), indented: false)).TrimEnd()
-            : (_started ? "\n" : "") + Describe(frame));
+        output.Write(
+            asJson
+                ? (_started ? "," : JsonStart)
+                    + Encoding
+                        .UTF8.GetString(JsonOutput.Object(json => WriteKeys(json, frame), indented: false))
+                        .TrimEnd()
+                : (_started ? "\n" : "") + Describe(frame)
+        );
         _started = true;
     }
 
@@ -46,8 +51,10 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
             lines.Add((frame.Answered ? "answer" : "out", string.Join(", ", frame.Ports.Select(Describe))));
         if (frame.Drop != DropReason.None)
             lines.Add(("drop", Keyword.Of(frame.Drop)));
-        return $"frame {frame.Number}: {frame.Length} bytes into port {Describe(frame.Ingress)}\n" + string.Concat(lines.Select(line => $"  {line.Name,-8} {line.Value}\n"));
+        return $"frame {frame.Number}: {frame.Length} bytes into port {Describe(frame.Ingress)}\n"
+            + string.Concat(lines.Select(line => $"  {line.Name, -8} {line.Value}\n"));
     }
 
-    private static string Describe(PortConfig port) => $"{port.Id} ({port.Interface}{(port.Role == PortRole.Access ? ", access" : "")})";
+    private static string Describe(PortConfig port) =>
+        $"{port.Id} ({port.Interface}{(port.Role == PortRole.Access ? ", access" : "")})";
 }

@@ -21,7 +21,8 @@ internal static class FrameArgument
         throw new InvalidInputException(
             Directory.Exists(text) ? $"{text}: this is a directory, not a file"
             : text.AsSpan().ContainsAny('/', '.') ? $"{text}: no such file"
-            : $"{ErrorList.Quote(text)} is neither a file nor a frame in hex: {error}");
+            : $"{ErrorList.Quote(text)} is neither a file nor a frame in hex: {error}"
+        );
     }
 
     private static byte[]? ReadHexFile(string path)
@@ -42,6 +43,8 @@ internal static class FrameArgument
 
         if (text.Contains('\0'))
             return null;
-        return Hex.TryParse(text, out byte[]? frame, out string? error) ? frame : throw new InvalidInputException($"{path}: this is neither a capture nor a frame in hex: {error}");
+        return Hex.TryParse(text, out byte[]? frame, out string? error)
+            ? frame
+            : throw new InvalidInputException($"{path}: this is neither a capture nor a frame in hex: {error}");
     }
 }

@@ -16,7 +16,12 @@ internal sealed class Interruption : IDisposable
     public Interruption(bool readsPipe, TextWriter messages)
     {
         (_awaitsPipe, _messages) = (readsPipe, messages);
-        _signals = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal => PosixSignalRegistration.Create(signal, Handle))];
+        _signals =
+        [
+            .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal =>
+                PosixSignalRegistration.Create(signal, Handle)
+            ),
+        ];
     }
 
     public CancellationToken Token => _source.Token;

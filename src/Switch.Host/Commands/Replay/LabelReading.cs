@@ -7,7 +7,18 @@ namespace Switch.Host.Commands.Replay;
 
 /// <summary>An XSR header as one switch reads it. Labels are strings of bits.</summary>
 /// <param name="InterfaceLabel">Null if the switch cannot compute it.</param>
-internal sealed record LabelReading(Carrier Carrier, int Version, string Kind, int Epoch, byte Next, byte Hops, string Route, int Index, string PathLabel, string? InterfaceLabel)
+internal sealed record LabelReading(
+    Carrier Carrier,
+    int Version,
+    string Kind,
+    int Epoch,
+    byte Next,
+    byte Hops,
+    string Route,
+    int Index,
+    string PathLabel,
+    string? InterfaceLabel
+)
 {
     /// <summary>Null for a frame with no whole XSR header.</summary>
     public static LabelReading? Of(Forwarder forwarder, ReadOnlySpan<byte> frame)
@@ -27,13 +38,17 @@ internal sealed record LabelReading(Carrier Carrier, int Version, string Kind, i
             Convert.ToHexStringLower(header.Route),
             header.FilterIndex(epsilon),
             string.Concat(header.Route.ToArray().Select(value => value.ToString("b8")))[epsilon..],
-            reserved || header.Version != 0 ? null : forwarder.DescribeLabel(header));
+            reserved || header.Version != 0 ? null : forwarder.DescribeLabel(header)
+        );
     }
 
     public IEnumerable<(string Name, string Value)> Lines()
     {
         yield return ("carrier", Keyword.Of(Carrier));
-        yield return ("header", $"{(Version == 0 ? "" : $"version {Version}, ")}{Kind}, epoch {Epoch}, next {Next}, hops {Hops}");
+        yield return (
+            "header",
+            $"{(Version == 0 ? "" : $"version {Version}, ")}{Kind}, epoch {Epoch}, next {Next}, hops {Hops}"
+        );
         yield return ("route", Route);
         yield return ("e", $"{Index}");
         yield return ("P", PathLabel);

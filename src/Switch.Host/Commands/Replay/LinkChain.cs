@@ -13,7 +13,7 @@ internal static class LinkChain
         List<string> entries = [];
         var names = new Stack<string>();
         string directory = Enter(path, "", names);
-        for (int links = 0; links <= MostLinks && names.TryPop(out string? name);)
+        for (int links = 0; links <= MostLinks && names.TryPop(out string? name); )
         {
             string entry = Path.GetFullPath(Path.Join(directory, name));
             entries.Add(entry);
@@ -28,8 +28,14 @@ internal static class LinkChain
     private static string Enter(string path, string directory, Stack<string> names)
     {
         string root = Path.GetPathRoot(path) ?? "";
-        foreach (string name in path[root.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries).Reverse())
+        foreach (
+            string name in path[root.Length..]
+                .Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries)
+                .Reverse()
+        )
+        {
             names.Push(name);
+        }
         return root.Length > 0 ? root : directory;
     }
 }

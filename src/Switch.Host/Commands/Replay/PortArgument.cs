@@ -12,9 +12,21 @@ internal static class PortArgument
     public static PortConfig Find(SwitchConfig config, string text)
     {
         int? id = int.TryParse(text, NumberStyles.Integer, null, out int number) ? number : null;
-        if ((config.Ports.FirstOrDefault(port => port.Id == id) ?? config.Ports.FirstOrDefault(port => port.Interface == text)) is { } found)
+        if (
+            (
+                config.Ports.FirstOrDefault(port => port.Id == id)
+                ?? config.Ports.FirstOrDefault(port => port.Interface == text)
+            ) is
+            { } found
+        )
+        {
             return found;
-        string ids = string.Join(", ", config.Ports.Select(port => port.Id).Order().Take(MostListed)) + (config.Ports.Count > MostListed ? ", ..." : "");
-        throw new InvalidInputException($"--in: switch {ErrorList.Quote(config.Name)} has no port {ErrorList.Quote(text)}; its ports are {ids}");
+        }
+        string ids =
+            string.Join(", ", config.Ports.Select(port => port.Id).Order().Take(MostListed))
+            + (config.Ports.Count > MostListed ? ", ..." : "");
+        throw new InvalidInputException(
+            $"--in: switch {ErrorList.Quote(config.Name)} has no port {ErrorList.Quote(text)}; its ports are {ids}"
+        );
     }
 }

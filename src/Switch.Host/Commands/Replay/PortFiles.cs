@@ -29,15 +29,23 @@ internal sealed partial class PortFiles : IDisposable
             throw new InvalidInputException($"--out: {ErrorList.Quote(directory)} is not a directory");
         _directory = directory;
         _spillLength = Math.Min(1 << 20, (24 << 20) / ports);
-        for (string? missing = Path.TrimEndingDirectorySeparator(Path.GetFullPath(directory)); missing is not null && !Path.Exists(missing); missing = Path.GetDirectoryName(missing))
+        for (
+            string? missing = Path.TrimEndingDirectorySeparator(Path.GetFullPath(directory));
+            missing is not null && !Path.Exists(missing);
+            missing = Path.GetDirectoryName(missing)
+        )
+        {
             _created.Add(missing);
+        }
         try
         {
             Directory.CreateDirectory(Staging);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InvalidInputException($"--out: cannot write in {directory}: {(error is IOException ? "the path does not lead to a writable directory" : "permission denied")}");
+            throw new InvalidInputException(
+                $"--out: cannot write in {directory}: {(error is IOException ? "the path does not lead to a writable directory" : "permission denied")}"
+            );
         }
     }
 
@@ -57,8 +65,17 @@ internal sealed partial class PortFiles : IDisposable
         {
             // Only the output directory holds the staging one, by whatever path or mount it is reached.
             List<string> entries = LinkChain.Entries(input == "-" ? "/dev/stdin" : input);
-            if (linkedTo.Contains(entries[^1]) || entries.Any(entry => IsPortFile(entry) && Directory.Exists(Path.Join(Path.GetDirectoryName(entry), _stagingName))))
-                throw new InvalidInputException($"{input}: this input is one of the port files in {_directory}, which replay would overwrite; choose another --out");
+            if (
+                linkedTo.Contains(entries[^1])
+                || entries.Any(entry =>
+                    IsPortFile(entry) && Directory.Exists(Path.Join(Path.GetDirectoryName(entry), _stagingName))
+                )
+            )
+            {
+                throw new InvalidInputException(
+                    $"{input}: this input is one of the port files in {_directory}, which replay would overwrite; choose another --out"
+                );
+            }
         }
     }
 
@@ -92,13 +109,21 @@ internal sealed partial class PortFiles : IDisposable
                 Directory.Delete(Staging, recursive: true);
         }
 
-        foreach (string directory in _created.TakeWhile(directory => Directory.Exists(directory) && !Directory.EnumerateFileSystemEntries(directory).Any()))
+        foreach (
+            string directory in _created.TakeWhile(directory =>
+                Directory.Exists(directory) && !Directory.EnumerateFileSystemEntries(directory).Any()
+            )
+        )
+        {
             Directory.Delete(directory);
+        }
     }
 
     private static string NameOf(int port) => $"port-{port}.pcap";
 
-    private static bool IsPortFile(string path) => PortFileName().Match(Path.GetFileName(path)) is { Success: true } match && int.Parse(match.Groups[1].ValueSpan) <= SwitchConfig.MaxPortId;
+    private static bool IsPortFile(string path) =>
+        PortFileName().Match(Path.GetFileName(path)) is { Success: true } match
+        && int.Parse(match.Groups[1].ValueSpan) <= SwitchConfig.MaxPortId;
 
     [GeneratedRegex(@"^port-(0|[1-9][0-9]{0,3})\.pcap\z")]
     private static partial Regex PortFileName();

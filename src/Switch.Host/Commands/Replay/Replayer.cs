@@ -9,7 +9,8 @@ internal sealed class Replayer
     private const int FramesPerReport = 4096;
     private long _time;
 
-    public Replayer(SwitchConfig config, PortFiles output) => Switch = new MemorySwitch(config, (port, frame) => output.Write(port, _time, frame));
+    public Replayer(SwitchConfig config, PortFiles output) =>
+        Switch = new MemorySwitch(config, (port, frame) => output.Write(port, _time, frame));
 
     public MemorySwitch Switch { get; }
 
