@@ -6,7 +6,9 @@ using Switch.Dataplane.Routes;
 
 namespace Switch.Dataplane.Edge;
 
-/// <summary>A switch's edge: its routes, what it has learnt, and which paths work. All the switch's threads share it.</summary>
+/// <summary>
+/// A switch's edge: its routes, what it has learnt, and which paths work. All the switch's threads share it.
+/// </summary>
 internal sealed class EdgeState
 {
     /// <param name="previous">The edge that a reload replaces. <see cref="Carryover"/> says what survives.</param>

@@ -9,7 +9,9 @@ namespace Switch.Dataplane.Forwarding;
 /// <summary>Is given each frame that leaves. The bytes are valid only during the call.</summary>
 internal delegate void FrameSink(int port, ReadOnlySpan<byte> frame);
 
-/// <summary>A whole switch whose ports are function calls. Replay, <c>explain</c> and the demo without namespaces run on it.</summary>
+/// <summary>
+/// A whole switch whose ports are function calls. Replay, <c>explain</c> and the demo without namespaces run on it.
+/// </summary>
 internal sealed class MemorySwitch
 {
     private const int DefaultMtu = 1500;

@@ -31,7 +31,9 @@ internal sealed class Shortcut(ShortRoutes routes, PortTable ports)
         return bytes;
     }
 
-    /// <summary>Queues frames from <paramref name="next"/> on, and returns the first that needs the whole way.</summary>
+    /// <summary>
+    /// Queues frames from <paramref name="next"/> on, and returns the first that needs the whole way.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public int Take(ReadOnlySpan<Frame> frames, ReadOnlySpan<int> xors, int ingress, int next)
     {

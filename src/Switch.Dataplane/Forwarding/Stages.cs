@@ -5,7 +5,9 @@ using Switch.Dataplane.Probing;
 
 namespace Switch.Dataplane.Forwarding;
 
-/// <summary>One thread's stages, for one snapshot and one state of the ports. Each is given only what it uses.</summary>
+/// <summary>
+/// One thread's stages, for one snapshot and one state of the ports. Each is given only what it uses.
+/// </summary>
 internal sealed class Stages
 {
     private readonly EdgeIngress? _ingress;

@@ -13,7 +13,9 @@ internal readonly struct Frame(nint address, int length, CardWork cardWork = def
     /// <summary>The longest frame on a link: the highest MTU, an Ethernet header and two VLAN tags.</summary>
     public const int MaxLength = ushort.MaxValue + Ethernet.LongestHeader;
 
-    /// <summary>The longest frame that Linux merges, with BIG TCP. Such a frame arrives, but only its segments leave.</summary>
+    /// <summary>
+    /// The longest frame that Linux merges, with BIG TCP. Such a frame arrives, but only its segments leave.
+    /// </summary>
     public const int MaxMergedLength = (512 << 10) + Ethernet.LongestHeader;
 
     public nint Address { get; } = address;
@@ -29,6 +31,8 @@ internal readonly struct Frame(nint address, int length, CardWork cardWork = def
         get => MemoryMarshal.CreateSpan(ref *(byte*)Address, Length);
     }
 
-    /// <summary>The bytes from <paramref name="start"/> up to <paramref name="end"/>, as a frame of their own.</summary>
+    /// <summary>
+    /// The bytes from <paramref name="start"/> up to <paramref name="end"/>, as a frame of their own.
+    /// </summary>
     public Frame Slice(int start, int end) => new(Address + start, Bytes[start..end].Length);
 }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Switch.Dataplane.Frames;
 
-/// <summary>Memory for frames that the switch builds. A frame stays valid until a later <see cref="Take"/> runs out of room.</summary>
+/// <summary>
+/// Memory for frames that the switch builds. A frame stays valid until a later <see cref="Take"/> runs out of room.
+/// </summary>
 /// <param name="beforeReuse">Must finish with every frame taken so far.</param>
 internal sealed class FrameArena(Action beforeReuse, int capacity = FrameArena.TwoWrappedFrames)
 {

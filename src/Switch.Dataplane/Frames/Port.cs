@@ -36,7 +36,9 @@ internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] w
             EnqueueSlowly(frame);
     }
 
-    /// <summary>The usual case of <see cref="Enqueue"/>, with no call. If false, nothing is queued or counted.</summary>
+    /// <summary>
+    /// The usual case of <see cref="Enqueue"/>, with no call. If false, nothing is queued or counted.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryEnqueue(in Frame frame)
     {

@@ -10,6 +10,8 @@ internal sealed record PortBinding(IChannel? Channel, PortCounters Counters)
 
     public bool IsUp { get; init; } = true;
 
-    /// <summary>Set for a back end that is not told of <see cref="CardWork"/>, which must be read from frames.</summary>
+    /// <summary>
+    /// Set for a back end that is not told of <see cref="CardWork"/>, which must be read from frames.
+    /// </summary>
     public bool InfersCardWork { get; init; }
 }

@@ -45,7 +45,9 @@ internal sealed class FollowedLabels
     public FollowedLabels CopyFor(EdgeRoutes routes) =>
         new() { _slots = _slots?.Select(entry => entry?.CopyFor(routes)).ToArray() };
 
-    /// <summary>A label of another epoch than the edge's own is not followed, since its banks may be about to go.</summary>
+    /// <summary>
+    /// A label of another epoch than the edge's own is not followed, since its banks may be about to go.
+    /// </summary>
     public EdgePath? Find(int port, SitePort far, int epoch, long now)
     {
         int index = IndexOf(port, far);

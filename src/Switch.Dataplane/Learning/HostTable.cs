@@ -93,7 +93,9 @@ internal sealed class HostTable(int capacity, int ageSeconds)
         return ((int)(mixed >> 40), (int)((mixed >> 20) & 0xFFFFF) | 1);
     }
 
-    /// <summary>The key is the address XOR the place, so a slot that another thread has half written matches nothing.</summary>
+    /// <summary>
+    /// The key is the address XOR the place, so a slot that another thread has half written matches nothing.
+    /// </summary>
     /// <param name="Value">The second in which it expires (32 bits), the site (16), and the port (16).</param>
     private readonly record struct Slot(ulong Key, ulong Value)
     {

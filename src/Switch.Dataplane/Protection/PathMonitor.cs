@@ -83,7 +83,9 @@ internal sealed class PathMonitor
         return !_treesBroken;
     }
 
-    /// <summary>Takes the state of this switch's ports. A path that starts on one that is down needs no probe.</summary>
+    /// <summary>
+    /// Takes the state of this switch's ports. A path that starts on one that is down needs no probe.
+    /// </summary>
     public void NotePorts(IEnumerable<EdgePath> paths, Func<int, bool> isUp, long now)
     {
         if (!_enabled)

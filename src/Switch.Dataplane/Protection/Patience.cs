@@ -19,7 +19,9 @@ internal readonly record struct Patience(long Silence)
     /// <summary>How far into a path's silence a probe of another must have been sent, to count against it.</summary>
     public long WitnessDelay => Silence / 3;
 
-    /// <summary>The silence after which nothing is urgent: if no witness has answered by now, the peer is cut off.</summary>
+    /// <summary>
+    /// The silence after which nothing is urgent: if no witness has answered by now, the peer is cut off.
+    /// </summary>
     public long GiveUp => 8 * Silence;
 
     public static Patience For(long slowestRoundTrip) =>

@@ -5,7 +5,9 @@ using Switch.Wire;
 
 namespace Switch.Dataplane.Routes;
 
-/// <summary>The routes that a switch file gives its edge, ready to be looked up. Only the paths' health changes.</summary>
+/// <summary>
+/// The routes that a switch file gives its edge, ready to be looked up. Only the paths' health changes.
+/// </summary>
 internal sealed class EdgeRoutes
 {
     private readonly Dictionary<int, Peer> _peers;
@@ -62,7 +64,9 @@ internal sealed class EdgeRoutes
     /// <summary>The position of an access port among this switch's, which is how paths number them.</summary>
     public int IndexOf(int accessPort) => AccessPorts.AsSpan().IndexOf(accessPort);
 
-    /// <summary>The declared group that a frame is for. Several share each MAC address, so the IP address decides.</summary>
+    /// <summary>
+    /// The declared group that a frame is for. Several share each MAC address, so the IP address decides.
+    /// </summary>
     public GroupConfig? GroupOf(ReadOnlySpan<byte> frame)
     {
         if (_groups.Count == 0 || !IpPacket.TryFind(frame, out IpPacket ip))
@@ -72,7 +76,9 @@ internal sealed class EdgeRoutes
         return _groups.TryGetValue(GroupKey(destination), out GroupConfig? group) ? group : null;
     }
 
-    /// <summary>A tree's route from an access port: that from the lowest, corrected for each bit in which the ids differ.</summary>
+    /// <summary>
+    /// A tree's route from an access port: that from the lowest, corrected for each bit in which the ids differ.
+    /// </summary>
     public ReadOnlySpan<byte> TreeRoute(TreeConfig tree, int accessPort, Span<byte> scratch)
     {
         Span<byte> route = scratch[..tree.Route.Length];

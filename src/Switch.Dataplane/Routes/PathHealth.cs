@@ -1,7 +1,8 @@
 namespace Switch.Dataplane.Routes;
 
 /// <summary>
-/// What probes have shown of one path. The data path reads <see cref="IsDead"/> and sets <see cref="Used"/> with no lock.
+/// What probes have shown of one path. The data path reads <see cref="IsDead"/> and sets <see cref="Used"/> with no
+/// lock.
 /// The rest belongs to the path monitor, under its lock.
 /// </summary>
 internal sealed class PathHealth

@@ -26,7 +26,9 @@ internal sealed class Peer
     /// <summary>The path of a flow when all are alive.</summary>
     public EdgePath Preferred(ulong hash) => Pick((uint)(hash >> 32), _totalWeight, skipDead: false);
 
-    /// <summary>The path of a flow whose own is dead. Flows on live paths stay where they are, and there is always an answer.</summary>
+    /// <summary>
+    /// The path of a flow whose own is dead. Flows on live paths stay where they are, and there is always an answer.
+    /// </summary>
     public EdgePath Substitute(ulong hash)
     {
         uint liveWeight = 0;

@@ -24,7 +24,9 @@ internal static class CardWorkInference
         return port.InfersCardWork || IsBeyond(frame.Bytes, port.Mtu) ? Infer(frame.Bytes, port.Mtu) : default;
     }
 
-    /// <summary>The work of a frame of which nothing is known. A merged frame has its checksums made unfinished.</summary>
+    /// <summary>
+    /// The work of a frame of which nothing is known. A merged frame has its checksums made unfinished.
+    /// </summary>
     public static CardWork Infer(Span<byte> frame, int mtu)
     {
         if (!PacketLayers.TryFindOuter(frame, out IpPacket outer) || !outer.Fills(frame))
@@ -96,8 +98,9 @@ internal static class CardWorkInference
         return default;
     }
 
-    // A host computes a tunnel's checksum as if the inner one were finished. A finished packet sums to the complement of
-    // its pseudo-header, so this needs only the headers. It fails for a datagram that merely quotes an unfinished packet.
+    // A host computes a tunnel's checksum as if the inner one were finished. A finished packet sums to the complement
+    // of its pseudo-header, so this needs only the headers. It fails for a datagram that merely quotes an unfinished
+    // packet.
     private static bool ExpectsFinishing(ReadOnlySpan<byte> frame, IpPacket tunnel, IpPacket inner)
     {
         if (PacketLayers.TunnelChecksumOffset(frame, tunnel) == 0)

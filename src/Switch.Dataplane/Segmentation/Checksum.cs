@@ -11,7 +11,9 @@ internal static class Checksum
 {
     private const int Ipv4ChecksumOffset = 10;
 
-    /// <summary>The ones' complement sum of big-endian 16-bit words. Lanes cannot overflow within a frame's length.</summary>
+    /// <summary>
+    /// The ones' complement sum of big-endian 16-bit words. Lanes cannot overflow within a frame's length.
+    /// </summary>
     public static ushort Sum(ReadOnlySpan<byte> bytes)
     {
         ReadOnlySpan<Vector<uint>> vectors = MemoryMarshal.Cast<byte, Vector<uint>>(bytes);

@@ -50,7 +50,9 @@ internal static class PacketLayers
     public static bool MayBeTunnel(IpPacket packet) =>
         packet.Protocol is IpPacket.Udp or IpPacket.Gre or NextProtocol.Ipv4 or NextProtocol.Ipv6;
 
-    /// <summary>Where in its header a tunnel has a checksum that covers the inner packet, or 0 if it has none.</summary>
+    /// <summary>
+    /// Where in its header a tunnel has a checksum that covers the inner packet, or 0 if it has none.
+    /// </summary>
     /// <param name="outer">A packet that <see cref="TryFindInner"/> has found another in.</param>
     public static int TunnelChecksumOffset(ReadOnlySpan<byte> frame, IpPacket outer)
     {

@@ -3,7 +3,9 @@ using Switch.Dataplane.Frames;
 
 namespace Switch.Dataplane.Segmentation;
 
-/// <summary>The first stage. It stands in for the sender's network card, so that later ones see frames as a wire would.</summary>
+/// <summary>
+/// The first stage. It stands in for the sender's network card, so that later ones see frames as a wire would.
+/// </summary>
 internal static class SoftwareCard
 {
     /// <summary>False for a frame that is already as on a wire.</summary>

@@ -8,10 +8,14 @@ namespace Switch.Ports.Backends;
 /// <param name="Obstacles">Set if some of them are known to have been merged frames.</param>
 internal readonly record struct KernelDrops(long Count, MergeObstacles Obstacles = MergeObstacles.None);
 
-/// <summary>An interface that a back end has opened. Dispose it only after every worker has let go of its channel.</summary>
+/// <summary>
+/// An interface that a back end has opened. Dispose it only after every worker has let go of its channel.
+/// </summary>
 internal abstract class OpenPort(Link link, Resources resources) : IDisposable
 {
-    /// <summary>The frames that each receive ring holds, and so the burst that a stalled switch does not lose.</summary>
+    /// <summary>
+    /// The frames that each receive ring holds, and so the burst that a stalled switch does not lose.
+    /// </summary>
     public const int RingFrames = 1024;
 
     /// <summary>The interface as it was just before it was opened.</summary>

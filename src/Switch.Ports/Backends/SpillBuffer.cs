@@ -3,10 +3,14 @@ using Switch.Dataplane.Frames;
 
 namespace Switch.Ports.Backends;
 
-/// <summary>Holds one batch's frames that cannot be lent from a ring. A worker reads one port at a time, so its ports share one.</summary>
+/// <summary>
+/// Holds one batch's frames that cannot be lent from a ring. A worker reads one port at a time, so its ports share one.
+/// </summary>
 internal sealed class SpillBuffer
 {
-    /// <summary>The room that <see cref="Next"/> has: the longest frame, and a back end's own header before it.</summary>
+    /// <summary>
+    /// The room that <see cref="Next"/> has: the longest frame, and a back end's own header before it.
+    /// </summary>
     public const int Room = Frame.MaxMergedLength + 64;
 
     // A batch ends once it has used this much, so that its frames are still in the cache when they are cut.

@@ -1,3 +1,5 @@
+using static Switch.Ports.Linux.Abi;
+
 namespace Switch.Ports.Bpf;
 
 /// <summary>Writes eBPF, one instruction for each call.</summary>
@@ -28,22 +30,10 @@ internal sealed class Assembler
     public void AddAtomically(Register address, Register amount) =>
         Emit(0xC3 | (int)Width.Bits64, address, (int)amount, 0, 0);
 
-    public void LoadMap(Register target, int map) =>
-        EmitWide(
-            target,
-            1 /* BPF_PSEUDO_MAP_FD */
-            ,
-            map
-        );
+    public void LoadMap(Register target, int map) => EmitWide(target, BPF_PSEUDO_MAP_FD, map);
 
     /// <summary>Loads the address of the value of an array map that has one entry.</summary>
-    public void LoadMapValue(Register target, int map) =>
-        EmitWide(
-            target,
-            2 /* BPF_PSEUDO_MAP_VALUE */
-            ,
-            map
-        );
+    public void LoadMapValue(Register target, int map) => EmitWide(target, BPF_PSEUDO_MAP_VALUE, map);
 
     public void JumpIf(Register left, Condition condition, Operand right, Label target)
     {
@@ -63,7 +53,9 @@ internal sealed class Assembler
 
     public void Exit() => Emit(0x95, Register.R0, 0, 0, 0);
 
-    /// <summary>Leaves the address of a map's value in R0, or jumps if there is none. Uses the top four bytes of the stack.</summary>
+    /// <summary>
+    /// Leaves the address of a map's value in R0, or jumps if there is none. Uses the top four bytes of the stack.
+    /// </summary>
     public void Lookup(int map, Register key, Label missing)
     {
         Store(Width.Bits32, Register.Stack, -4, key);

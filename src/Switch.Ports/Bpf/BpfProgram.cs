@@ -1,5 +1,6 @@
 using System.Text;
 using Switch.Ports.Linux;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Bpf;
 
@@ -21,16 +22,7 @@ internal static unsafe class BpfProgram
 
     /// <param name="fragments">The program accepts frames that span several buffers (Linux 5.18).</param>
     public static Descriptor LoadXdp(Assembler code, XdpHook hook, bool fragments) =>
-        Load(
-            new Kind(
-                XdpType,
-                (int)hook,
-                Flags: fragments
-                    ? 1 << 5 /* BPF_F_XDP_HAS_FRAGS */
-                    : 0
-            ),
-            code
-        );
+        Load(new Kind(XdpType, (int)hook, Flags: fragments ? BPF_F_XDP_HAS_FRAGS : 0), code);
 
     /// <param name="native">In the driver, and not in the generic receive path.</param>
     public static Descriptor Attach(Descriptor program, Link link, bool native)

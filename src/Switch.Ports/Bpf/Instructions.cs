@@ -53,6 +53,14 @@ internal enum Helper
     FrameLength = 188,
 }
 
+/// <summary>The offsets in <c>struct xdp_md</c>, which an XDP program is given.</summary>
+internal static class XdpContext
+{
+    public const int Data = 0;
+    public const int DataEnd = 4;
+    public const int Queue = 16;
+}
+
 /// <summary>What an XDP program returns.</summary>
 internal static class XdpAction
 {

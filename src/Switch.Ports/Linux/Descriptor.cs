@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
@@ -27,14 +28,7 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
             int length = sizeof(int);
             if (wait.HasError)
             {
-                Libc.GetOption(
-                    wait.Descriptor,
-                    SocketLevel,
-                    4 /* SO_ERROR */
-                    ,
-                    &error,
-                    ref length
-                );
+                Libc.GetOption(wait.Descriptor, SocketLevel, SO_ERROR, &error, ref length);
             }
         }
 
@@ -64,33 +58,15 @@ internal sealed unsafe class Descriptor(int value) : IDisposable
     /// <summary>Goes past the system's limit where that is allowed, and up to it elsewhere.</summary>
     public void SetBufferSize(bool receive, int bytes)
     {
-        bool isForced = TrySet(
-            SocketLevel,
-            receive
-                ? 33 /* SO_RCVBUFFORCE */
-                : 32 /* SO_SNDBUFFORCE */
-            ,
-            bytes
-        );
+        bool isForced = TrySet(SocketLevel, receive ? SO_RCVBUFFORCE : SO_SNDBUFFORCE, bytes);
         if (!isForced)
         {
-            TrySet(
-                SocketLevel,
-                receive
-                    ? 8 /* SO_RCVBUF */
-                    : 7 /* SO_SNDBUF */
-                ,
-                bytes
-            );
+            TrySet(SocketLevel, receive ? SO_RCVBUF : SO_SNDBUF, bytes);
         }
     }
 
     /// <summary>Sets an option that takes a classic BPF program: by default, the socket's filter.</summary>
-    public void SetFilter(
-        ReadOnlySpan<ulong> instructions,
-        int level = SocketLevel,
-        int name = 26 /* SO_ATTACH_FILTER */
-    )
+    public void SetFilter(ReadOnlySpan<ulong> instructions, int level = SocketLevel, int name = SO_ATTACH_FILTER)
     {
         fixed (ulong* pointer = instructions)
             Set(level, name, new FilterProgram(instructions.Length, (nint)pointer), "filter the socket");

@@ -1,4 +1,5 @@
 using System.Text;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
@@ -9,19 +10,7 @@ internal static class Ethtool
     public static (int Receive, int Send) Queues(int socket, string name)
     {
         // struct ethtool_channels: command, four maxima, then the receive, transmit, other and combined counts.
-        Span<uint> channels =
-        [
-            0x3C /* ETHTOOL_GCHANNELS */
-            ,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ];
+        Span<uint> channels = [ETHTOOL_GCHANNELS, 0, 0, 0, 0, 0, 0, 0, 0];
         if (!Ask(socket, name, channels))
             return (1, 1);
         uint combined = channels[8];
@@ -32,34 +21,14 @@ internal static class Ethtool
     public static int ReceiveRingSlots(int socket, string name)
     {
         // struct ethtool_ringparam: command, four maxima, then the sizes, of which the first is this one.
-        Span<uint> rings =
-        [
-            0x10 /* ETHTOOL_GRINGPARAM */
-            ,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ];
+        Span<uint> rings = [ETHTOOL_GRINGPARAM, 0, 0, 0, 0, 0, 0, 0, 0];
         return Ask(socket, name, rings) ? (int)rings[5] : 0;
     }
 
     public static bool StripsVlanTags(int socket, string name)
     {
-        Span<uint> flags =
-        [
-            0x25 /* ETHTOOL_GFLAGS */
-            ,
-            0,
-        ];
-        return Ask(socket, name, flags)
-            && (
-                flags[1] & (1 << 8) /* ETH_FLAG_RXVLAN */
-            ) != 0;
+        Span<uint> flags = [ETHTOOL_GFLAGS, 0];
+        return Ask(socket, name, flags) && (flags[1] & ETH_FLAG_RXVLAN) != 0;
     }
 
     private static unsafe bool Ask(int socket, string name, Span<uint> question)
@@ -70,12 +39,7 @@ internal static class Ethtool
         fixed (uint* pointer = question)
         {
             *(uint**)(request + 16) = pointer;
-            return Libc.Ioctl(
-                    socket,
-                    0x8946 /* SIOCETHTOOL */
-                    ,
-                    request
-                ) == 0;
+            return Libc.Ioctl(socket, SIOCETHTOOL, request) == 0;
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
@@ -27,72 +28,36 @@ internal sealed class LinkTable : IDisposable
             return null;
         Dictionary<int, byte[]> attributes = Netlink.Attributes(message, LinkHeaderLength);
         uint flags = BitConverter.ToUInt32(message, 8);
-        Dictionary<int, byte[]> info = Netlink.Attributes(
-            attributes.GetValueOrDefault(
-                18 /* IFLA_LINKINFO */
-                ,
-                []
-            )
-        );
-        string kind = Netlink.Text(
-            info.GetValueOrDefault(
-                1 /* IFLA_INFO_KIND */
-            )
-        );
+        Dictionary<int, byte[]> info = Netlink.Attributes(attributes.GetValueOrDefault(IFLA_LINKINFO, []));
+        string kind = Netlink.Text(info.GetValueOrDefault(IFLA_INFO_KIND));
         (int queues, int sendQueues) = Ethtool.Queues(_route.Descriptor, name);
         return new Link(name, IndexOf(message))
         {
-            IsEthernet = BitConverter.ToUInt16(message, 2) == 1, // ARPHRD_ETHER
-            Mtu = BitConverter.ToInt32(
-                attributes[
-                    4 /* IFLA_MTU */
-                ]
-            ),
+            IsEthernet = BitConverter.ToUInt16(message, 2) == ARPHRD_ETHER,
+            Mtu = BitConverter.ToInt32(attributes[IFLA_MTU]),
             IsEnabled = (flags & Enabled) != 0,
             IsUp = (flags & (Enabled | Carrier)) == (Enabled | Carrier),
-            HasMaster = attributes.ContainsKey(
-                10 /* IFLA_MASTER */
-            ),
+            HasMaster = attributes.ContainsKey(IFLA_MASTER),
             Kind = kind,
-            Qdisc = Netlink.Text(
-                attributes.GetValueOrDefault(
-                    6 /* IFLA_QDISC */
-                )
-            ),
+            Qdisc = Netlink.Text(attributes.GetValueOrDefault(IFLA_QDISC)),
             Queues = queues,
             SendQueues = sendQueues,
-            MostQueues = Math.Max(
-                queues,
-                BitConverter.ToInt32(
-                    attributes[
-                        32 /* IFLA_NUM_RX_QUEUES */
-                    ]
-                )
-            ),
+            MostQueues = Math.Max(queues, BitConverter.ToInt32(attributes[IFLA_NUM_RX_QUEUES])),
 
             // A veth claims to, and leaves a frame as it was sent.
             StripsVlanTags = kind != "veth" && Ethtool.StripsVlanTags(_route.Descriptor, name),
         };
     }
 
-    /// <summary>Every interface's IP addresses by index, but for the link-local IPv6 ones that Linux makes unasked.</summary>
+    /// <summary>
+    /// Every interface's IP addresses by index, but for the link-local IPv6 ones that Linux makes unasked.
+    /// </summary>
     public ILookup<int, IPAddress> Addresses()
     {
         List<(int Index, IPAddress Address)> found = [];
-        foreach (
-            byte[] message in _route.Ask(
-                22 /* RTM_GETADDR */
-                ,
-                new byte[AddressHeaderLength],
-                dump: true
-            )
-        )
+        foreach (byte[] message in _route.Ask(RTM_GETADDR, new byte[AddressHeaderLength], dump: true))
         {
-            byte[]? bytes = Netlink
-                .Attributes(message, AddressHeaderLength)
-                .GetValueOrDefault(
-                    1 /* IFA_ADDRESS */
-                );
+            byte[]? bytes = Netlink.Attributes(message, AddressHeaderLength).GetValueOrDefault(IFA_ADDRESS);
             if (bytes is { Length: 4 or 16 })
                 found.Add((IndexOf(message), new IPAddress(bytes)));
         }
@@ -110,12 +75,6 @@ internal sealed class LinkTable : IDisposable
     private byte[]? Ask(string name)
     {
         byte[] request = [.. new byte[LinkHeaderLength], .. Netlink.Attribute(NameAttribute, name)];
-        return _route
-            .Ask(
-                18 /* RTM_GETLINK */
-                ,
-                request
-            )
-            .FirstOrDefault();
+        return _route.Ask(RTM_GETLINK, request).FirstOrDefault();
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
@@ -62,15 +63,7 @@ internal sealed class Netlink : IDisposable
 
     public static string Text(byte[]? value) => Encoding.UTF8.GetString(value ?? []).TrimEnd('\0');
 
-    public void Subscribe(int group) =>
-        _socket.Set(
-            270 /* SOL_NETLINK */
-            ,
-            1 /* NETLINK_ADD_MEMBERSHIP */
-            ,
-            group,
-            "follow link changes"
-        );
+    public void Subscribe(int group) => _socket.Set(SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, group, "follow link changes");
 
     /// <summary>The bodies of the answers to a request. There are none if the kernel refuses it.</summary>
     public List<byte[]> Ask(ushort type, ReadOnlySpan<byte> body, bool dump = false)

@@ -19,7 +19,9 @@ internal sealed class NetworkNamespace : IDisposable
     /// <summary>What <c>ip link ... netns</c> accepts for this namespace.</summary>
     public string Path => $"/proc/{Environment.ProcessId}/fd/{_handle.Value}";
 
-    /// <summary>Sockets that <paramref name="work"/> opens, and processes that it starts, stay in the namespace.</summary>
+    /// <summary>
+    /// Sockets that <paramref name="work"/> opens, and processes that it starts, stay in the namespace.
+    /// </summary>
     public T Enter<T>(Func<T> work) =>
         OnOwnThread(() =>
         {

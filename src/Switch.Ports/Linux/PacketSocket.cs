@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
@@ -9,23 +10,21 @@ internal static class PacketSocket
     public const int Level = 263;
     private const ushort Family = 17;
 
-    /// <summary>A socket that receives nothing until it is bound, so that no other interface's frames slip in.</summary>
+    /// <summary>
+    /// A socket that receives nothing until it is bound, so that no other interface's frames slip in.
+    /// </summary>
     public static Descriptor Open() => Descriptor.RawSocket(Family, 0, "a packet", "CAP_NET_RAW");
 
     public static void Bind(Descriptor socket, Link link, bool receive)
     {
-        ushort protocol = receive
-            ? BinaryPrimitives.ReverseEndianness(
-                (ushort)3 /* ETH_P_ALL */
-            )
-            : default;
-        Errno.Check(
-            socket.TryBind(new Address(Family, protocol, link.Index, 0, 0, 0)) ? 0 : -1,
-            "bind a packet socket"
-        );
+        ushort protocol = receive ? BinaryPrimitives.ReverseEndianness((ushort)ETH_P_ALL) : default;
+        if (!socket.TryBind(new Address(Family, protocol, link.Index, 0, 0, 0)))
+            throw Errno.Failure(Errno.Last, "bind a packet socket");
     }
 
-    /// <summary>False once the interface has been deleted or moved away, even if it is back with the same index.</summary>
+    /// <summary>
+    /// False once the interface has been deleted or moved away, even if it is back with the same index.
+    /// </summary>
     public static unsafe bool IsBound(int socket)
     {
         Address address = default;
@@ -37,15 +36,8 @@ internal static class PacketSocket
     public static void MakePromiscuous(Descriptor socket, Link link) =>
         socket.Set(
             Level,
-            1 /* PACKET_ADD_MEMBERSHIP */
-            ,
-            new Membership(
-                link.Index,
-                1 /* PACKET_MR_PROMISC */
-                ,
-                0,
-                0
-            ),
+            PACKET_ADD_MEMBERSHIP,
+            new Membership(link.Index, PACKET_MR_PROMISC, 0, 0),
             "enter promiscuous mode"
         );
 
@@ -53,28 +45,13 @@ internal static class PacketSocket
     public static unsafe void IgnoreOutgoing(int socket)
     {
         int yes = 1;
-        Errno.Check(
-            Libc.SetOption(
-                socket,
-                Level,
-                23 /* PACKET_IGNORE_OUTGOING */
-                ,
-                &yes,
-                sizeof(int)
-            ),
-            "ignore outgoing frames"
-        );
+        Errno.Check(Libc.SetOption(socket, Level, PACKET_IGNORE_OUTGOING, &yes, sizeof(int)), "ignore outgoing frames");
     }
 
     /// <summary>The frames that have come since the last call, and those of them that were dropped.</summary>
     public static (long Arrived, long Dropped) TakeCounts(Descriptor socket)
     {
-        uint[] counts = socket.Get<uint>(
-            Level,
-            6 /* PACKET_STATISTICS */
-            ,
-            2
-        );
+        uint[] counts = socket.Get<uint>(Level, PACKET_STATISTICS, 2);
         return (counts[0], counts[1]);
     }
 

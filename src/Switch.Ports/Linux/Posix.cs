@@ -1,3 +1,5 @@
+using static Switch.Ports.Linux.Abi;
+
 namespace Switch.Ports.Linux;
 
 internal enum Signal
@@ -18,11 +20,7 @@ internal static class Posix
     public static bool Send(Signal signal, int process) => Libc.Kill(process, (int)signal) == 0;
 
     /// <summary>.NET ignores the signal, and its console swallows the error.</summary>
-    public static void EndOnBrokenPipe() =>
-        Libc.SetSignalHandler(
-            (int)Signal.BrokenPipe,
-            0 /* SIG_DFL */
-        );
+    public static void EndOnBrokenPipe() => Libc.SetSignalHandler((int)Signal.BrokenPipe, SIG_DFL);
 
     /// <summary>Links are not followed.</summary>
     public static bool IsSocket(string path)
@@ -34,15 +32,7 @@ internal static class Posix
         const int SocketType = 0xC000;
 
         Span<ushort> description = stackalloc ushort[128];
-        bool exists =
-            Libc.Describe(
-                CurrentDirectory,
-                path,
-                NoFollow,
-                1 /* STATX_TYPE */
-                ,
-                description
-            ) == 0;
+        bool exists = Libc.Describe(CurrentDirectory, path, NoFollow, STATX_TYPE, description) == 0;
         return exists && (description[ModeIndex] & TypeMask) == SocketType;
     }
 }

@@ -1,6 +1,8 @@
 namespace Switch.Ports.Linux;
 
-/// <summary>Owns what a port has opened so far, and closes it in reverse, whether or not the opening finished.</summary>
+/// <summary>
+/// Owns what a port has opened so far, and closes it in reverse, whether or not the opening finished.
+/// </summary>
 internal sealed class Resources : IDisposable
 {
     private readonly Stack<IDisposable> _owned = [];

@@ -1,6 +1,9 @@
 namespace Switch.Ports.Linux;
 
-/// <summary>Each socket waits for an RCU grace period as it opens and closes. Threads let those waits overlap, whatever the number of CPUs.</summary>
+/// <summary>
+/// Each socket waits for an RCU grace period as it opens and closes. Threads let those waits overlap, whatever the
+/// number of CPUs.
+/// </summary>
 internal static class SideBySide
 {
     private const int MostThreads = 128;

@@ -21,7 +21,9 @@ internal sealed class Backoff
     private long _openedAt;
     private int _shortLives;
 
-    /// <summary>The driver changes its queues, or loses the program, soon after each time that XDP is attached.</summary>
+    /// <summary>
+    /// The driver changes its queues, or loses the program, soon after each time that XDP is attached.
+    /// </summary>
     public bool IsUnsettled => _shortLives > MostShortLives;
 
     /// <summary>True once the pause is over, or the interface has been changed in a way that may help.</summary>
@@ -45,6 +47,7 @@ internal sealed class Backoff
     /// <summary>Notes that the port was closed because its queues had changed, or its program was lost.</summary>
     public void Undone(long now) => _shortLives = now - _openedAt < SettlingTime ? _shortLives + 1 : 0;
 
-    // Leaves out what a try itself may change: a card that is reset loses its carrier, and may come back with other queues.
+    // Leaves out what a try itself may change: a card that is reset loses its carrier, and may come back with other
+    // queues.
     private static Link Settings(Link link) => link with { IsUp = false, Queues = 0, SendQueues = 0 };
 }

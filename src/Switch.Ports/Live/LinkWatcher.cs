@@ -1,8 +1,11 @@
 using Switch.Ports.Linux;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Live;
 
-/// <summary>A thread that calls back when the kernel announces a change of an interface of interest, and now and then besides.</summary>
+/// <summary>
+/// A thread that calls back when the kernel announces a change of an interface of interest, and now and then besides.
+/// </summary>
 internal sealed class LinkWatcher : IDisposable
 {
     // What a change has done to a driver may show only in the frames that follow it.
@@ -17,9 +20,7 @@ internal sealed class LinkWatcher : IDisposable
     /// <param name="xdpFeatures">Whether to follow what drivers can do with XDP, too.</param>
     public LinkWatcher(bool xdpFeatures)
     {
-        _links.Subscribe(
-            1 /* RTNLGRP_LINK */
-        );
+        _links.Subscribe(RTNLGRP_LINK);
 
         // Both are looked up first, since an announcement could otherwise pass for the answer.
         GenericFamily? ethtool = GenericFamily.Find(_drivers, "ethtool");
@@ -31,7 +32,9 @@ internal sealed class LinkWatcher : IDisposable
     }
 
     /// <param name="concerns">Given an interface's index and name.</param>
-    /// <param name="period">The milliseconds between looks for what is not announced, such as a driver's own changes.</param>
+    /// <param name="period">
+    /// The milliseconds between looks for what is not announced, such as a driver's own changes.
+    /// </param>
     public void Start(Func<int, string, bool> concerns, Func<int> period, Action changed)
     {
         _thread = new Thread(() => Watch(concerns, period, changed)) { Name = "xsr-links", IsBackground = true };

@@ -8,7 +8,9 @@ using Switch.Ports.Linux;
 
 namespace Switch.Ports.Live;
 
-/// <summary>A switch running on real interfaces. Any thread may call it; none of its calls holds up forwarding.</summary>
+/// <summary>
+/// A switch running on real interfaces. Any thread may call it; none of its calls holds up forwarding.
+/// </summary>
 internal sealed class LiveSwitch : IDisposable
 {
     // Between looks at the interfaces. Each costs a few calls for every port, so a large switch looks less often.

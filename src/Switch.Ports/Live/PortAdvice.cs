@@ -15,7 +15,9 @@ internal static class PortAdvice
     public static string Missing(string name) =>
         $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
-    /// <param name="wrappedMtu">What the longest frame of this switch's own hosts needs of a link to another switch.</param>
+    /// <param name="wrappedMtu">
+    /// What the longest frame of this switch's own hosts needs of a link to another switch.
+    /// </param>
     public static IEnumerable<string> For(PortSlot slot, int wrappedMtu, ILookup<int, IPAddress> addresses)
     {
         string name = slot.Config.Interface;
@@ -38,11 +40,23 @@ internal static class PortAdvice
 
         int neededMtu = slot.Config.Mtu is { } stated ? Math.Max(stated, wrappedMtu) : 0;
         if (link.Mtu < neededMtu)
-            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: ip link set dev {name} mtu {neededMtu}, at both ends";
+        {
+            string remedy = $"ip link set dev {name} mtu {neededMtu}, at both ends";
+            yield return $"MTU {link.Mtu} is too small for hosts' full-size frames: {remedy}";
+        }
+
         if (link.HasMaster)
-            yield return $"it belongs to a bridge or bond, which will compete for its frames: ip link set dev {name} nomaster";
+        {
+            string remedy = $"ip link set dev {name} nomaster";
+            yield return $"it belongs to a bridge or bond, which will compete for its frames: {remedy}";
+        }
+
         if (addresses[link.Index].FirstOrDefault() is { } address)
-            yield return $"it has the IP address {address}, so the kernel competes for its frames: ip address flush dev {name}";
+        {
+            string remedy = $"ip address flush dev {name}";
+            yield return $"it has the IP address {address}, so the kernel competes for its frames: {remedy}";
+        }
+
         if (slot.Config.Role == PortRole.Access && port.Backend != Backend.Packet)
             yield return NotToldOfCardWork;
         if (port is XdpPort && link.IsShaped)
@@ -65,7 +79,7 @@ internal static class PortAdvice
         if (obstacles.HasFlag(MergeObstacles.UnknownHeaders))
             yield return $"{Dropped} the switch cannot cut one with such headers: run {stopMerging}";
         if (obstacles.HasFlag(MergeObstacles.RefusedByPacketSocket))
-            yield return $"{Dropped} this kernel cannot hand over SCTP's, or UDP's before Linux 6.2: run {StopDatagrams}";
+            yield return $"{Dropped} Linux hides SCTP's, and UDP's before 6.2: run {StopDatagrams}";
         if (obstacles.HasFlag(MergeObstacles.RefusedByXdpSocket))
             yield return $"{Dropped} AF_XDP takes no long frames before Linux 6.6: use packet, or run {stopMerging}";
     }

@@ -9,7 +9,9 @@ using Switch.Ports.Xdp;
 
 namespace Switch.Ports.Live;
 
-/// <summary>Makes the open ports agree with the configuration and with the interfaces as they are now. One thread at a time.</summary>
+/// <summary>
+/// Makes the open ports agree with the configuration and with the interfaces as they are now. One thread at a time.
+/// </summary>
 internal sealed class PortSet : IDisposable
 {
     private const int MostNamesInAnError = 8;
@@ -34,7 +36,9 @@ internal sealed class PortSet : IDisposable
 
     public PortSlot[] Slots { get; private set; }
 
-    /// <summary>Opens what exists. Throws if that is nothing, or if a port fails for a reason that waiting will not mend.</summary>
+    /// <summary>
+    /// Opens what exists. Throws if that is nothing, or if a port fails for a reason that waiting will not mend.
+    /// </summary>
     public void Start()
     {
         Refresh(Slots);
@@ -68,7 +72,9 @@ internal sealed class PortSet : IDisposable
     }
 
     /// <summary>Moves to a new configuration. Ports that stay are not touched.</summary>
-    /// <exception cref="InvalidInputException">A new or changed port would not open, and the old configuration is back.</exception>
+    /// <exception cref="InvalidInputException">
+    /// A new or changed port would not open, and the old configuration is back.
+    /// </exception>
     public void Reload(Snapshot next)
     {
         // A port that is not open now is no reason to refuse the reload.

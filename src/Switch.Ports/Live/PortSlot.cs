@@ -7,7 +7,9 @@ using Switch.Ports.Offload;
 
 namespace Switch.Ports.Live;
 
-/// <summary>The live state of one configured interface. It outlasts reloads and the interface itself, and so do its counters.</summary>
+/// <summary>
+/// The live state of one configured interface. It outlasts reloads and the interface itself, and so do its counters.
+/// </summary>
 internal sealed class PortSlot(PortConfig config, int workers)
 {
     private long _kernelDrops;
@@ -36,7 +38,9 @@ internal sealed class PortSlot(PortConfig config, int workers)
     /// <summary>What the log has been told of this port, so that it is told only of changes.</summary>
     public HashSet<string> Warnings { get; set; } = [];
 
-    /// <summary>What the log has been told of merged frames that were dropped. Like counters, these only grow.</summary>
+    /// <summary>
+    /// What the log has been told of merged frames that were dropped. Like counters, these only grow.
+    /// </summary>
     public List<string> Losses { get; } = [];
 
     public PortCounters[] WorkerCounters { get; } = [.. Enumerable.Range(0, workers).Select(_ => new PortCounters())];

@@ -63,7 +63,9 @@ internal sealed class Worker : IDisposable
         );
     }
 
-    /// <summary>Swaps the configuration. Frames that wait on a port that is being taken away are forwarded first.</summary>
+    /// <summary>
+    /// Swaps the configuration. Frames that wait on a port that is being taken away are forwarded first.
+    /// </summary>
     public void Configure(Snapshot snapshot, IReadOnlyDictionary<int, PortBinding> bindings) =>
         Do(pipeline =>
         {

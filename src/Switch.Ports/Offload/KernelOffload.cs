@@ -6,7 +6,9 @@ using Switch.Wire;
 
 namespace Switch.Ports.Offload;
 
-/// <summary>Keeps the kernel's programs and maps in step with the switch, and knows why a port is not in them.</summary>
+/// <summary>
+/// Keeps the kernel's programs and maps in step with the switch, and knows why a port is not in them.
+/// </summary>
 internal sealed class KernelOffload : IDisposable
 {
     // Beyond one page a frame comes in parts and would go through userspace, overtaken by its flow's short frames.

@@ -39,7 +39,9 @@ internal sealed class OffloadMaps : IDisposable
 
     public BpfMap Devices { get; }
 
-    /// <summary>The longest frame that each port sends from the kernel, or 0 if its frames go through userspace.</summary>
+    /// <summary>
+    /// The longest frame that each port sends from the kernel, or 0 if its frames go through userspace.
+    /// </summary>
     public BpfMap Limits { get; }
 
     public BpfMap Counters { get; }
@@ -83,7 +85,8 @@ internal sealed class OffloadMaps : IDisposable
         return Finish(code, leave, result: 0);
     }
 
-    // The kernel runs this on a bunch of frames, hands the bunch to the driver, and passes the tracepoint, all on one CPU.
+    // The kernel runs this on a bunch of frames, hands the bunch to the driver, and passes the tracepoint, all on one
+    // CPU.
     private Assembler NotePort(int id)
     {
         var code = new Assembler();

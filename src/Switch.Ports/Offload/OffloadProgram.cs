@@ -12,6 +12,9 @@ namespace Switch.Ports.Offload;
 /// </summary>
 internal sealed class OffloadProgram(Assembler code, OffloadTables tables, OffloadMaps maps, int ingress)
 {
+    // The bits of the header's first byte that are all 0 in a unicast label.
+    private const int VersionAndKind = 0xFC;
+
     private const Register Context = R6;
     private const Register Header = R7;
     private const Register End = R8;
@@ -48,18 +51,8 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         // A driver may give even a short frame in parts, which not every other driver can send.
         code.Move(R1, Context);
         code.Call(Helper.FrameLength);
-        code.Load(
-            Width.Bits32,
-            Header,
-            Context,
-            0 /* xdp_md.data */
-        );
-        code.Load(
-            Width.Bits32,
-            End,
-            Context,
-            4 /* xdp_md.data_end */
-        );
+        code.Load(Width.Bits32, Header, Context, XdpContext.Data);
+        code.Load(Width.Bits32, End, Context, XdpContext.DataEnd);
         code.Move(R3, End);
         code.Compute(Operation.Subtract, R3, Header);
         code.JumpIf(R3, Condition.NotEqual, R0, _userspace);
@@ -146,13 +139,7 @@ internal sealed class OffloadProgram(Assembler code, OffloadTables tables, Offlo
         code.Load(Width.Bits8, R2, Header, XsrHeader.HopsOffset);
         code.JumpIf(R2, Condition.Equal, 1, _userspace);
         code.Load(Width.Bits8, R2, Header, 0);
-        code.JumpIf(
-            R2,
-            Condition.AnyBit,
-            0xFC /* any version or kind but 0 */
-            ,
-            _userspace
-        );
+        code.JumpIf(R2, Condition.AnyBit, VersionAndKind, _userspace);
         code.Compute(Operation.ShiftLeft, R2, 8);
         code.Load(Width.Bits8, R3, Header, XsrHeader.FixedLength);
         code.Compute(Operation.Or, R2, R3);

@@ -15,7 +15,9 @@ internal sealed class OffloadTables : IDisposable
     public const int LongestRoute = 32;
     public const int DeepestCode = FilterBank.BlockColumns;
 
-    /// <summary>A matrix's value holds 256 labels of 16 bits for each byte of a route, then the longest route that it takes.</summary>
+    /// <summary>
+    /// A matrix's value holds 256 labels of 16 bits for each byte of a route, then the longest route that it takes.
+    /// </summary>
     public const int LengthOffset = LongestRoute * 256 * sizeof(ushort);
 
     private readonly Resources _resources;

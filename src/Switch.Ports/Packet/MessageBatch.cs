@@ -4,8 +4,12 @@ using Switch.Dataplane.Segmentation;
 
 namespace Switch.Ports.Packet;
 
-/// <summary>A batch of frames as the messages of one <c>sendmmsg</c>, which point at the frames where they lie.</summary>
-/// <param name="joinsTcp">Each message starts with a <see cref="VirtioHeader"/>, and may hold a whole <see cref="TcpRun"/>.</param>
+/// <summary>
+/// A batch of frames as the messages of one <c>sendmmsg</c>, which point at the frames where they lie.
+/// </summary>
+/// <param name="joinsTcp">
+/// Each message starts with a <see cref="VirtioHeader"/>, and may hold a whole <see cref="TcpRun"/>.
+/// </param>
 internal sealed class MessageBatch(bool joinsTcp)
 {
     private const int PrefixRoom = VirtioHeader.Length + TcpRun.LongestHeader;

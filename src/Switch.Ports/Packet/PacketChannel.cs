@@ -6,6 +6,7 @@ using Switch.Dataplane.Frames;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Wire;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Packet;
 
@@ -40,22 +41,9 @@ internal sealed unsafe class PacketChannel : PacketSender
 
         PacketSocket.IgnoreOutgoing(Socket.Value);
         LongFrames.Enable(Socket);
-        Socket.Set(
-            PacketSocket.Level,
-            10 /* PACKET_VERSION */
-            ,
-            1 /* TPACKET_V2 */
-            ,
-            "choose the ring version"
-        );
+        Socket.Set(PacketSocket.Level, PACKET_VERSION, TPACKET_V2, "choose the ring version");
         Socket.Set(PacketSocket.Level, VirtioHeader.Option, 1, "ask for virtio headers");
-        Socket.Set(
-            PacketSocket.Level,
-            5 /* PACKET_RX_RING */
-            ,
-            ring,
-            "make the receive ring"
-        );
+        Socket.Set(PacketSocket.Level, PACKET_RX_RING, ring, "make the receive ring");
         _ring = resources.Add(Mapping.Of(Socket, length)).Address;
     }
 
@@ -117,7 +105,8 @@ internal sealed unsafe class PacketChannel : PacketSender
 
     private static bool IsWaiting(Slot* slot) => ((SlotStatus)Volatile.Read(ref slot->Status) & SlotStatus.User) != 0;
 
-    // The kernel moves the outer VLAN tag into metadata. The virtio header before the frame, now read, makes room for it.
+    // The kernel moves the outer VLAN tag into metadata. The virtio header before the frame, now read, makes room for
+    // it.
     private static Frame RestoreTag(Frame frame, Slot* slot)
     {
         var tagged = new Frame(frame.Address - Ethernet.TagLength, frame.Length + Ethernet.TagLength);

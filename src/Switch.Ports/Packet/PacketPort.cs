@@ -2,10 +2,13 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Frames;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Packet;
 
-/// <summary>The AF_PACKET back end. It is the only one that the kernel tells of cards' work and VLAN metadata.</summary>
+/// <summary>
+/// The AF_PACKET back end. It is the only one that the kernel tells of cards' work and VLAN metadata.
+/// </summary>
 internal sealed class PacketPort : OpenPort
 {
     private const int FanoutOption = 18;
@@ -93,7 +96,7 @@ internal sealed class PacketPort : OpenPort
             .Socket.SetFilter(
                 [LoadEndOfSource, Scatter, KeepHighHalf, ReturnResult],
                 PacketSocket.Level,
-                22 /* PACKET_FANOUT_DATA */
+                PACKET_FANOUT_DATA
             );
         foreach (PacketChannel reader in _readers)
             reader.Socket.SetFilter([LoadPacketType, SkipIfOutgoing, Accept, Reject]);

@@ -4,7 +4,9 @@ using Switch.Ports.Linux;
 
 namespace Switch.Ports.Packet;
 
-/// <summary>Sends single frames on an interface, and keeps what arrives there. For watching a switch, not for being one.</summary>
+/// <summary>
+/// Sends single frames on an interface, and keeps what arrives there. For watching a switch, not for being one.
+/// </summary>
 internal sealed class Tap : IDisposable
 {
     private readonly PacketPort _port;
@@ -15,10 +17,8 @@ internal sealed class Tap : IDisposable
     {
         using var links = new LinkTable();
         Link link = links.Find(name) ?? throw new PortException($"there is no interface {name}");
-        _port = Resources.Open(resources => new PacketPort(
-            new PortRequest(link, IsAccess: false, 0, [new SpillBuffer()]),
-            resources
-        ));
+        var request = new PortRequest(link, IsAccess: false, Position: 0, [new SpillBuffer()]);
+        _port = Resources.Open(resources => new PacketPort(request, resources));
     }
 
     public PortCounters Counters { get; } = new();
@@ -26,11 +26,11 @@ internal sealed class Tap : IDisposable
     private IKernelChannel Channel => _port.Channels[0];
 
     /// <summary>Waits until one of the taps has a frame. False if the time runs out.</summary>
-    public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout) =>
-        Descriptor.WaitAny(
-            [.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))],
-            (int)Math.Max(0, timeout.TotalMilliseconds)
-        );
+    public static bool WaitAny(IEnumerable<Tap> taps, TimeSpan timeout)
+    {
+        PollEntry[] waits = [.. taps.Select(tap => new PollEntry(tap.Channel.Descriptors[0]))];
+        return Descriptor.WaitAny(waits, (int)Math.Max(0, timeout.TotalMilliseconds));
+    }
 
     public void Send(ReadOnlySpan<byte> frame) => Channel.Send([_outgoing.Copy(frame)], Counters);
 

@@ -4,7 +4,9 @@ using Switch.Dataplane.Segmentation;
 
 namespace Switch.Ports.Packet;
 
-/// <summary><c>struct virtio_net_hdr</c>, in which a packet socket tells of a frame's <see cref="CardWork"/>, or is told.</summary>
+/// <summary>
+/// <c>struct virtio_net_hdr</c>, in which a packet socket tells of a frame's <see cref="CardWork"/>, or is told.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct VirtioHeader(
     byte Flags,

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using SharpPcap.LibPcap;
 using Switch.Dataplane.Frames;
 using Switch.Ports.Linux;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Pcap;
 
@@ -41,16 +42,13 @@ internal sealed unsafe class Libpcap
 
     public int Descriptor(PcapDevice device) => _descriptor(device.Handle.DangerousGetHandle());
 
-    /// <summary>The filter <c>inbound</c> is no substitute: libpcap runs a new filter on the next frame itself, where that one rejects all.</summary>
+    /// <summary>
+    /// The filter <c>inbound</c> is no substitute: libpcap runs a new filter on the next frame itself, where that one
+    /// rejects all.
+    /// </summary>
     public void IgnoreOutgoing(PcapDevice device)
     {
-        Errno.Check(
-            _setDirection(
-                device.Handle.DangerousGetHandle(),
-                1 /* PCAP_D_IN */
-            ),
-            "ignore outgoing frames"
-        );
+        Errno.Check(_setDirection(device.Handle.DangerousGetHandle(), PCAP_D_IN), "ignore outgoing frames");
 
         // libpcap would still let them into its ring, and count those that do not fit as dropped.
         PacketSocket.IgnoreOutgoing(Descriptor(device));

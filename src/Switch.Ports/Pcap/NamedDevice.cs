@@ -5,7 +5,8 @@ namespace Switch.Ports.Pcap;
 
 /// <summary>
 /// Makes a device from its name. SharpPcap's own way is through a list of every interface, which it fills from files in
-/// <c>/etc</c> that a bare system lacks. Opening needs only an entry with the name, and the library has no way to make one.
+/// <c>/etc</c> that a bare system lacks. Opening needs only an entry with the name, and the library has no way to make
+/// one.
 /// </summary>
 internal static class NamedDevice
 {

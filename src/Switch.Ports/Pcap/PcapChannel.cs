@@ -7,7 +7,9 @@ using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
 
-/// <summary>Reads and writes one non-blocking libpcap handle. What libpcap cuts short is read from its socket.</summary>
+/// <summary>
+/// Reads and writes one non-blocking libpcap handle. What libpcap cuts short is read from its socket.
+/// </summary>
 internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, SpillBuffer spill, bool receives)
     : IKernelChannel
 {

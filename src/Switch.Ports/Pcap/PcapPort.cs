@@ -8,14 +8,18 @@ using Switch.Wire;
 
 namespace Switch.Ports.Pcap;
 
-/// <summary>The libpcap back end, through SharpPcap. One worker reads the interface, and each has a handle to send on.</summary>
+/// <summary>
+/// The libpcap back end, through SharpPcap. One worker reads the interface, and each has a handle to send on.
+/// </summary>
 internal sealed class PcapPort : OpenPort
 {
-    // libpcap gives every ring slot the snap length and 68 bytes, rounded up to 16. This leaves nothing to round, so the
-    // slot is no longer than the snap length. A frame in between would be cut by libpcap, and not kept by the kernel.
+    // libpcap gives every ring slot the snap length and 68 bytes, rounded up to 16. This leaves nothing to round, so
+    // the slot is no longer than the snap length. A frame in between would be cut by libpcap, and not kept by the
+    // kernel.
     private const int SlotOverhead = 68 + 64;
     private const int SmallestSlot = 2048;
     private const int LargestSlot = 65536;
+    private const string OpenAction = "open it with libpcap";
 
     // libpcap's filter compiler is not safe to call from several threads.
     private static readonly Lock Opening = new();
@@ -30,23 +34,23 @@ internal sealed class PcapPort : OpenPort
         : base(request.Link, resources)
     {
         if (!Link.IsEnabled)
-            throw Errno.Failure(Errno.NetworkDown, "open it with libpcap");
+            throw Errno.Failure(Errno.NetworkDown, OpenAction);
 
         int wanted = (int)BitOperations.RoundUpToPowerOf2((uint)(Link.Mtu + Ethernet.LongestHeader + SlotOverhead));
         int slot = Math.Clamp(wanted, SmallestSlot, LargestSlot);
         _snapLength = slot - SlotOverhead;
         int reader = request.WorkerOf(0);
-        LibPcapLiveDevice[] devices =
-        [
-            .. Enumerable.Range(0, request.Workers).Select(worker => Open(worker == reader, slot, resources)),
-        ];
+        var devices = new LibPcapLiveDevice[request.Workers];
+        var channels = new PcapChannel[request.Workers];
+        for (int worker = 0; worker < request.Workers; worker++)
+        {
+            bool receives = worker == reader;
+            devices[worker] = Open(receives, slot, resources);
+            channels[worker] = new PcapChannel(devices[worker], _libpcap, request.Spills[worker], receives);
+        }
+
         _reader = devices[reader];
-        Channels =
-        [
-            .. devices.Select(
-                (device, worker) => new PcapChannel(device, _libpcap, request.Spills[worker], worker == reader)
-            ),
-        ];
+        Channels = channels;
     }
 
     public override Backend Backend => Backend.Pcap;
@@ -98,18 +102,21 @@ internal sealed class PcapPort : OpenPort
         }
         catch (PcapException error)
         {
-            const string Action = "open it with libpcap";
-            throw error.Error switch
-            {
-                PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied => Errno.Failure(
-                    Errno.NotPermitted,
-                    Action,
-                    "CAP_NET_RAW"
-                ),
-                PcapError.NoSuchDevice => Errno.Failure(Errno.NoDevice, Action),
-                PcapError.InterfaceNotUp => Errno.Failure(Errno.NetworkDown, Action),
-                _ => new PortException($"cannot {Action}: {error.Message}"),
-            };
+            throw FailureOf(error);
         }
+    }
+
+    private static PortException FailureOf(PcapException error)
+    {
+        int? errno = error.Error switch
+        {
+            PcapError.PermissionDenied or PcapError.PromiscuousPermissionDenied => Errno.NotPermitted,
+            PcapError.NoSuchDevice => Errno.NoDevice,
+            PcapError.InterfaceNotUp => Errno.NetworkDown,
+            _ => null,
+        };
+        return errno is null
+            ? new PortException($"cannot {OpenAction}: {error.Message}")
+            : Errno.Failure(errno.Value, OpenAction, "CAP_NET_RAW");
     }
 }

@@ -13,7 +13,9 @@ internal readonly record struct XdpAttachment(bool IsNative, bool TakesFragments
     private static readonly XdpAttachment Generic = new(IsNative: false, TakesFragments: false);
 
     /// <summary>The ways to try, best first. The last is generic, which no driver can refuse.</summary>
-    /// <param name="multiBuffer">Whether the sockets will take frames in parts. If not, they would get only the first.</param>
+    /// <param name="multiBuffer">
+    /// Whether the sockets will take frames in parts. If not, they would get only the first.
+    /// </param>
     public static XdpAttachment[] Choices(PortRequest request, bool multiBuffer)
     {
         // On a veth the generic path is the faster way to a socket. But it cannot tell queues apart, nor make the peer

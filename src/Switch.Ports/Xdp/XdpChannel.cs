@@ -3,7 +3,9 @@ using Switch.Ports.Backends;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>One worker's queues of an interface. It reads them in turn, and has one way to send, which keeps the order.</summary>
+/// <summary>
+/// One worker's queues of an interface. It reads them in turn, and has one way to send, which keeps the order.
+/// </summary>
 internal sealed class XdpChannel(XdpReceiver[] receivers, ISender sender) : IKernelChannel
 {
     private int _turn;

@@ -4,7 +4,9 @@ using Switch.Wire;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>How the memory of each of a port's AF_XDP sockets is divided into buffers, which AF_XDP calls chunks.</summary>
+/// <summary>
+/// How the memory of each of a port's AF_XDP sockets is divided into buffers, which AF_XDP calls chunks.
+/// </summary>
 /// <param name="LongestPart">The bytes of a frame that are sure to arrive in one chunk.</param>
 /// <param name="ReceiveChunks">The chunks that each queue has for frames to arrive in.</param>
 internal sealed record XdpLayout(bool IsZeroCopy, int ChunkSize, int LongestPart, int ReceiveChunks)
@@ -29,7 +31,9 @@ internal sealed record XdpLayout(bool IsZeroCopy, int ChunkSize, int LongestPart
     /// <summary>The size of the rings that hold <see cref="ReceiveChunks"/>, which must be a power of two.</summary>
     public int ReceiveSlots => (int)BitOperations.RoundUpToPowerOf2((uint)ReceiveChunks);
 
-    /// <summary>The kernel copies each frame out of the driver's buffer, so the driver has no say in the sizes.</summary>
+    /// <summary>
+    /// The kernel copies each frame out of the driver's buffer, so the driver has no say in the sizes.
+    /// </summary>
     public static XdpLayout ForCopy(int mtu, int queues)
     {
         var layout = new XdpLayout(IsZeroCopy: false, CopyChunkSize, CopyChunkSize - KernelHeadroom, ReceiveChunks: 0);
@@ -38,7 +42,9 @@ internal sealed record XdpLayout(bool IsZeroCopy, int ChunkSize, int LongestPart
         return layout with { ReceiveChunks = Math.Min(wholeRing, share) };
     }
 
-    /// <summary>The card writes into the chunks. Its driver keeps one in every slot of the card's own ring, or else stalls.</summary>
+    /// <summary>
+    /// The card writes into the chunks. Its driver keeps one in every slot of the card's own ring, or else stalls.
+    /// </summary>
     public static XdpLayout ForZeroCopy(int cardRingSlots) =>
         new(IsZeroCopy: true, ZeroCopyChunkSize, ZeroCopyLongestPart, cardRingSlots + OpenPort.RingFrames);
 

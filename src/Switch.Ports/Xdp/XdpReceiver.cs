@@ -5,7 +5,9 @@ using Switch.Ports.Linux;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>The receiving half of one socket. It lends frames in their chunks, and then gives those back to the kernel.</summary>
+/// <summary>
+/// The receiving half of one socket. It lends frames in their chunks, and then gives those back to the kernel.
+/// </summary>
 internal sealed class XdpReceiver(XdpSocket socket, SpillBuffer spill)
 {
     private readonly XdpRing<XdpDescriptor> _received = socket.Received;

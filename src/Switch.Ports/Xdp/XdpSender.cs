@@ -5,7 +5,9 @@ using Switch.Ports.Linux;
 
 namespace Switch.Ports.Xdp;
 
-/// <summary>The sending half of one socket. It copies each frame into chunks, which are free again once the kernel says so.</summary>
+/// <summary>
+/// The sending half of one socket. It copies each frame into chunks, which are free again once the kernel says so.
+/// </summary>
 internal sealed class XdpSender : ISender
 {
     // The frames that one call sends, at the least, before it stops with EAGAIN.
@@ -17,7 +19,8 @@ internal sealed class XdpSender : ISender
     private readonly int _chunkSize;
     private readonly int _longestFrame;
 
-    // A stack, so that the chunk that is used next is still in the cache. There are as many chunks as the ring has slots.
+    // A stack, so that the chunk that is used next is still in the cache. There are as many chunks as the ring has
+    // slots.
     private readonly long[] _free = new long[XdpLayout.SendChunks];
     private int _freeCount;
     private uint _queued;
@@ -120,7 +123,8 @@ internal sealed class XdpSender : ISender
         _completed.Consumer = _reclaimed;
     }
 
-    // The dropped frame is the last that the call took. Where the position lags, a neighbour's length stands in for its own.
+    // The dropped frame is the last that the call took. Where the position lags, a neighbour's length stands in for its
+    // own.
     private void CountAsDropped(uint first, PortCounters counters)
     {
         uint part = _transmit.Consumer == first ? first : _transmit.Consumer - 1;

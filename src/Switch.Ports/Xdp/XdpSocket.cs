@@ -1,12 +1,14 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Switch.Ports.Linux;
+using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Xdp;
 
 /// <summary>
-/// An AF_XDP socket bound to one queue, with its four rings and its memory. Sockets share no memory, although that would
-/// save a copy: the kernel keeps 128 bytes on every chunk for each sharer, so the total would grow with their square.
+/// An AF_XDP socket bound to one queue, with its four rings and its memory. Sockets share no memory, although that
+/// would save a copy: the kernel keeps 128 bytes on every chunk for each sharer, so the total would grow with their
+/// square.
 /// </summary>
 internal sealed class XdpSocket
 {
@@ -26,50 +28,16 @@ internal sealed class XdpSocket
         Descriptor = resources.Add(OpenDescriptor());
         Register(memory);
 
-        Descriptor.Set(
-            Level,
-            2 /* XDP_RX_RING */
-            ,
-            layout.ReceiveSlots,
-            "make an AF_XDP ring"
-        );
-        Descriptor.Set(
-            Level,
-            3 /* XDP_TX_RING */
-            ,
-            XdpLayout.SendChunks,
-            "make an AF_XDP ring"
-        );
-        Descriptor.Set(
-            Level,
-            5 /* XDP_UMEM_FILL_RING */
-            ,
-            layout.ReceiveSlots,
-            "make an AF_XDP ring"
-        );
-        Descriptor.Set(
-            Level,
-            6 /* XDP_UMEM_COMPLETION_RING */
-            ,
-            XdpLayout.SendChunks,
-            "make an AF_XDP ring"
-        );
+        Descriptor.Set(Level, XDP_RX_RING, layout.ReceiveSlots, "make an AF_XDP ring");
+        Descriptor.Set(Level, XDP_TX_RING, XdpLayout.SendChunks, "make an AF_XDP ring");
+        Descriptor.Set(Level, XDP_UMEM_FILL_RING, layout.ReceiveSlots, "make an AF_XDP ring");
+        Descriptor.Set(Level, XDP_UMEM_COMPLETION_RING, XdpLayout.SendChunks, "make an AF_XDP ring");
         Descriptor.SetBufferSize(receive: false, SendBufferBytes);
 
         // Before Linux 6.17 this fails, and one call sends at most 32 frames.
-        Descriptor.TrySet(
-            Level,
-            9 /* XDP_MAX_TX_SKB_BUDGET */
-            ,
-            XdpLayout.SendChunks
-        );
+        Descriptor.TrySet(Level, XDP_MAX_TX_SKB_BUDGET, XdpLayout.SendChunks);
 
-        Span<long> offsets = Descriptor.Get<long>(
-            Level,
-            1 /* XDP_MMAP_OFFSETS */
-            ,
-            16
-        );
+        Span<long> offsets = Descriptor.Get<long>(Level, XDP_MMAP_OFFSETS, 16);
         Received = new(Descriptor, layout.ReceiveSlots, offsets[..4], 0, resources);
         Transmit = new(Descriptor, XdpLayout.SendChunks, offsets[4..], 0x8000_0000, resources);
         Fill = new(Descriptor, layout.ReceiveSlots, offsets[8..], 0x1_0000_0000, resources);
@@ -114,19 +82,16 @@ internal sealed class XdpSocket
     /// <summary>Frames may span chunks.</summary>
     public bool IsMultiBuffer { get; }
 
-    /// <summary>That takes Linux 6.6. Many drivers have no zero-copy mode for it, so they are asked only if need be.</summary>
+    /// <summary>
+    /// That takes Linux 6.6. Many drivers have no zero-copy mode for it, so they are asked only if need be.
+    /// </summary>
     public static bool WouldBeMultiBuffer(XdpLayout layout, int mtu) =>
         (!layout.IsZeroCopy || layout.PartsOf(mtu) > 1) && (_kernelHasMultiBuffer ??= AskKernelForMultiBuffer());
 
     /// <summary>The frames dropped on their way to this socket, and those of them that were too long for it.</summary>
     public (long All, long TooLong) ReadDrops()
     {
-        long[] statistics = Descriptor.Get<long>(
-            Level,
-            7 /* XDP_STATISTICS */
-            ,
-            6
-        );
+        long[] statistics = Descriptor.Get<long>(Level, XDP_STATISTICS, 6);
         long dropped = statistics[0];
         long foundRingFull = statistics[3];
         long foundNoChunk = statistics[4];
@@ -149,14 +114,7 @@ internal sealed class XdpSocket
     private void Register(Mapping memory)
     {
         var registration = new Registration(memory.Address, memory.Length, Layout.ChunkSize, Headroom: 0);
-        if (
-            Descriptor.TrySet(
-                Level,
-                4 /* XDP_UMEM_REG */
-                ,
-                registration
-            )
-        )
+        if (Descriptor.TrySet(Level, XDP_UMEM_REG, registration))
         {
             return;
         }

@@ -18,7 +18,9 @@ internal sealed record Crossing(string From, string To, byte[] Frame)
         && parsed.Next == NextProtocol.Probe;
 }
 
-/// <summary>A compiled topology as real pipelines, on a clock that the test turns. Core links pad to 60 bytes, as cards do.</summary>
+/// <summary>
+/// A compiled topology as real pipelines, on a clock that the test turns. Core links pad to 60 bytes, as cards do.
+/// </summary>
 internal sealed class MemoryNetwork
 {
     private readonly SwitchGraph _graph;

@@ -5,7 +5,9 @@ using Switch.Ports.Xdp;
 
 namespace Switch.Tests.Ports;
 
-/// <summary>What a port asks of a driver. No card here can run zero-copy, so these hold it to the drivers' rules.</summary>
+/// <summary>
+/// What a port asks of a driver. No card here can run zero-copy, so these hold it to the drivers' rules.
+/// </summary>
 public class XdpPlanTests
 {
     private static readonly Link Card = new("eth0", 2)

@@ -5,7 +5,9 @@ using static Switch.Tests.Edge.MemoryNetwork;
 
 namespace Switch.Tests.Protection;
 
-/// <summary>On a ring of five, h1 reaches h3 through s2, and its backup goes through s5 and s4. Time is simulated.</summary>
+/// <summary>
+/// On a ring of five, h1 reaches h3 through s2, and its backup goes through s5 and s4. Time is simulated.
+/// </summary>
 public class ProtectionTests
 {
     private static readonly Topology Ring = TopologyGenerator.Ring(5);
