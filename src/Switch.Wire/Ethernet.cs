@@ -19,12 +19,14 @@ internal static class Ethernet
     public const ushort CustomerTag = 0x8100;
     public const ushort ServiceTag = 0x88A8;
 
+    private const ulong GroupBit = 1UL << 40;
+
     public static ulong Destination(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt64BigEndian(frame) >> 16;
 
     public static ulong Source(ReadOnlySpan<byte> frame) =>
         BinaryPrimitives.ReadUInt64BigEndian(frame[4..]) & 0xFFFF_FFFF_FFFF;
 
-    public static bool IsGroup(ulong address) => (address & (1UL << 40)) != 0;
+    public static bool IsGroup(ulong address) => (address & GroupBit) != 0;
 
     public static void WriteAddresses(Span<byte> frame, ulong destination, ulong source)
     {
@@ -47,6 +49,10 @@ internal static class Ethernet
         return false;
     }
 
-    public static string Format(ulong address) =>
-        string.Join(':', Enumerable.Range(0, AddressLength).Select(i => $"{(byte)(address >> (40 - (8 * i))):x2}"));
+    public static string Format(ulong address)
+    {
+        byte[] bytes = new byte[sizeof(ulong)];
+        BinaryPrimitives.WriteUInt64BigEndian(bytes, address);
+        return string.Join(':', bytes[^AddressLength..].Select(part => $"{part:x2}"));
+    }
 }

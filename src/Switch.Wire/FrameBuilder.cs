@@ -7,16 +7,24 @@ public static class FrameBuilder
 {
     private const byte HopLimit = 64;
     private const byte PadN = 1;
+    private const byte Version6 = 0x60;
+    private const ushort AddressPrefix = 0xFD58;
+
+    // The Hop-by-Hop header's next header and length, then the option's type and length.
+    private const int OptionDataOffset = 4;
 
     /// <summary>The bytes that precede the payload, the outer Ethernet header included.</summary>
-    public static int Overhead(Carrier carrier, int routeLength) =>
-        Ethernet.HeaderLength
-        + carrier switch
+    public static int Overhead(Carrier carrier, int routeLength)
+    {
+        int header = XsrHeader.FixedLength + routeLength;
+        int carried = carrier switch
         {
-            Carrier.Ethernet => XsrHeader.FixedLength + routeLength,
-            Carrier.Mpls => FrameParser.MplsEntryLength + XsrHeader.FixedLength + routeLength,
-            _ => IpPacket.V6HeaderLength + ((4 + XsrHeader.FixedLength + routeLength + 7) & ~7),
+            Carrier.Ethernet => header,
+            Carrier.Mpls => FrameParser.MplsEntryLength + header,
+            _ => IpPacket.V6HeaderLength + ((OptionDataOffset + header + 7) & ~7),
         };
+        return Ethernet.HeaderLength + carried;
+    }
 
     /// <summary>Writes a whole frame, and returns its length.</summary>
     /// <param name="destination">The outer destination MAC address. IPv6 uses <c>fd58::</c> followed by it.</param>
@@ -44,7 +52,8 @@ public static class FrameBuilder
                 break;
             case Carrier.Mpls:
                 BinaryPrimitives.WriteUInt16BigEndian(type, Ethernet.Mpls);
-                BinaryPrimitives.WriteUInt32BigEndian(network, ((uint)settings.MplsLabel << 12) | 0x100 | HopLimit);
+                uint label = (uint)settings.MplsLabel << FrameParser.MplsLabelShift;
+                BinaryPrimitives.WriteUInt32BigEndian(network, label | FrameParser.MplsBottomOfStack | HopLimit);
                 header.Bytes.CopyTo(network[FrameParser.MplsEntryLength..]);
                 break;
             default:
@@ -66,11 +75,11 @@ public static class FrameBuilder
     {
         Span<byte> options = network[IpPacket.V6HeaderLength..];
         network.Clear();
-        network[0] = 0x60;
+        network[0] = Version6;
         BinaryPrimitives.WriteUInt16BigEndian(network[4..], checked((ushort)(options.Length + payloadLength)));
-        network[6] = FrameParser.HopByHop;
+        network[IpPacket.V6NextHeaderOffset] = FrameParser.HopByHop;
         network[7] = HopLimit;
-        UInt128 prefix = (UInt128)0xFD58 << 112;
+        UInt128 prefix = (UInt128)AddressPrefix << 112;
         BinaryPrimitives.WriteUInt128BigEndian(network[8..], prefix | source);
         BinaryPrimitives.WriteUInt128BigEndian(network[24..], prefix | destination);
 
@@ -78,8 +87,8 @@ public static class FrameBuilder
         options[1] = (byte)((options.Length / 8) - 1);
         options[2] = FrameParser.XsrOption;
         options[3] = (byte)header.Bytes.Length;
-        header.Bytes.CopyTo(options[4..]);
-        Span<byte> padding = options[(4 + header.Bytes.Length)..];
+        header.Bytes.CopyTo(options[OptionDataOffset..]);
+        Span<byte> padding = options[(OptionDataOffset + header.Bytes.Length)..];
         if (padding.Length >= 2)
         {
             padding[0] = PadN;

@@ -7,11 +7,18 @@ namespace Switch.Wire;
 public static class FrameParser
 {
     internal const int MplsEntryLength = 4;
+    internal const int MplsLabelShift = 12;
+    internal const uint MplsBottomOfStack = 0x100;
     internal const byte HopByHop = 0;
     internal const byte XsrOption = 0x3E;
     private const byte Pad1 = 0;
 
-    /// <summary>Parses <paramref name="frame"/>. <paramref name="parsed"/> is set only for <see cref="ParseResult.Xsr"/>.</summary>
+    // The Hop-by-Hop header and each of its options start with a type and a length.
+    private const int TypeAndLength = 2;
+
+    /// <summary>
+    /// Parses <paramref name="frame"/>. <paramref name="parsed"/> is set only for <see cref="ParseResult.Xsr"/>.
+    /// </summary>
     public static ParseResult Parse(ReadOnlySpan<byte> frame, CarrierSettings settings, out ParsedFrame parsed)
     {
         parsed = default;
@@ -27,10 +34,10 @@ public static class FrameParser
             return ParseResult.Malformed;
 
         uint entry = BinaryPrimitives.ReadUInt32BigEndian(frame[network..]);
-        bool bottomOfStack = (entry & 0x100) != 0;
-        return entry >> 12 == settings.MplsLabel && bottomOfStack
-            ? ParseShim(frame, Carrier.Mpls, network, network + MplsEntryLength, out parsed)
-            : ParseResult.NotXsr;
+        bool bottomOfStack = (entry & MplsBottomOfStack) != 0;
+        if (entry >> MplsLabelShift != settings.MplsLabel || !bottomOfStack)
+            return ParseResult.NotXsr;
+        return ParseShim(frame, Carrier.Mpls, network, network + MplsEntryLength, out parsed);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -64,15 +71,16 @@ public static class FrameParser
         int start = network + IpPacket.V6HeaderLength;
         if (frame.Length < start)
             return ParseResult.Malformed;
-        if (frame[network + 6] != HopByHop)
+        if (frame[network + IpPacket.V6NextHeaderOffset] != HopByHop)
             return ParseResult.NotXsr;
-        if (frame.Length < start + 2)
+        if (frame.Length < start + TypeAndLength)
             return ParseResult.Malformed;
         int end = start + (8 * (frame[start + 1] + 1));
         if (frame.Length < end)
             return ParseResult.Malformed;
 
-        for (int option = start + 2; option < end; )
+        int option = start + TypeAndLength;
+        while (option < end)
         {
             if (frame[option] == Pad1)
             {
@@ -80,7 +88,7 @@ public static class FrameParser
                 continue;
             }
 
-            int data = option + 2;
+            int data = option + TypeAndLength;
             if (data > end || data + frame[option + 1] > end)
                 return ParseResult.Malformed;
             ReadOnlySpan<byte> value = frame.Slice(data, frame[option + 1]);

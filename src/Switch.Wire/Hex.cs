@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace Switch.Wire;
 
-/// <summary>Hex as people type it: either case, with spaces, colons, dashes, commas or <c>0x</c> between bytes.</summary>
+/// <summary>
+/// Hex as people type it: either case, with spaces, colons, dashes, commas or <c>0x</c> between bytes.
+/// </summary>
 internal static class Hex
 {
     private static readonly char[] Separators = [' ', '\t', '\r', '\n', ':', '-', ',', '\u00A0'];
@@ -22,7 +24,9 @@ internal static class Hex
             {
                 if (char.IsAsciiHexDigit(digit))
                     continue;
-                error = $"{(digit is > ' ' and <= '~' ? $"'{digit}'" : $"U+{(int)digit:X4}")} is not a hex digit";
+                bool isVisible = digit is > ' ' and <= '~';
+                string shown = isVisible ? $"'{digit}'" : $"U+{(int)digit:X4}";
+                error = $"{shown} is not a hex digit";
                 return false;
             }
 
@@ -41,7 +45,8 @@ internal static class Hex
             return false;
         }
 
-        (bytes, error) = ([.. result], null);
+        bytes = [.. result];
+        error = null;
         return true;
     }
 }

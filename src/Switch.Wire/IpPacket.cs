@@ -25,9 +25,11 @@ internal readonly record struct IpPacket(int Network, int Transport, byte Protoc
     public static bool TryFind(ReadOnlySpan<byte> frame, out IpPacket packet)
     {
         packet = default;
-        return Ethernet.TryReadType(frame, out ushort type, out int network)
-            && type is Ethernet.Ipv4 or Ethernet.Ipv6
-            && TryRead(frame, network, isV6: type == Ethernet.Ipv6, out packet);
+        if (!Ethernet.TryReadType(frame, out ushort type, out int network))
+            return false;
+        if (type is not (Ethernet.Ipv4 or Ethernet.Ipv6))
+            return false;
+        return TryRead(frame, network, isV6: type == Ethernet.Ipv6, out packet);
     }
 
     /// <summary>Reads the packet that starts at <paramref name="network"/>. False if its headers do not fit.</summary>

@@ -17,6 +17,8 @@ public readonly ref struct XsrHeader
     internal const int HopsOffset = 2;
     internal const int MaxLength = FixedLength + MaxRouteLength;
 
+    private const int LengthOffset = 3;
+
     private XsrHeader(ReadOnlySpan<byte> bytes) => Bytes = bytes;
 
     /// <summary>The whole header, route included.</summary>
@@ -45,12 +47,16 @@ public readonly ref struct XsrHeader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryRead(ReadOnlySpan<byte> bytes, out XsrHeader header)
     {
-        bool whole =
-            bytes.Length > FixedLength
-            && bytes[3] is > 0 and <= MaxRouteLength
-            && FixedLength + bytes[3] <= bytes.Length;
-        header = whole ? new XsrHeader(bytes[..(FixedLength + bytes[3])]) : default;
-        return whole;
+        header = default;
+        if (bytes.Length <= FixedLength)
+            return false;
+
+        int routeLength = bytes[LengthOffset];
+        int length = FixedLength + routeLength;
+        if (routeLength is 0 or > MaxRouteLength || length > bytes.Length)
+            return false;
+        header = new XsrHeader(bytes[..length]);
+        return true;
     }
 
     /// <summary>Writes a header at the start of <paramref name="destination"/>, and returns a view of it.</summary>
@@ -71,7 +77,7 @@ public readonly ref struct XsrHeader
         destination[0] = (byte)(((int)kind << 2) | epoch);
         destination[1] = next;
         destination[HopsOffset] = hops;
-        destination[3] = (byte)route.Length;
+        destination[LengthOffset] = (byte)route.Length;
         return new XsrHeader(destination[..(FixedLength + route.Length)]);
     }
 

@@ -27,11 +27,10 @@ internal sealed class CaptureReader : IDisposable
     public CaptureReader(Stream stream)
     {
         byte[] magic = new byte[MagicLength];
-        _file = new PeekedStream(
-            magic.AsMemory(0, stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false)),
-            stream
-        );
-        Stream plain = magic is [0x1F, 0x8B, ..] ? new GZipStream(_file, CompressionMode.Decompress) : _file;
+        int read = stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
+        _file = new PeekedStream(magic.AsMemory(0, read), stream);
+        bool isGzip = magic is [0x1F, 0x8B, ..];
+        Stream plain = isGzip ? new GZipStream(_file, CompressionMode.Decompress) : _file;
         _pipe = PipeReader.Create(plain, new StreamPipeReaderOptions(bufferSize: BufferLength));
     }
 
@@ -41,7 +40,9 @@ internal sealed class CaptureReader : IDisposable
     /// <summary>The number of packets so far.</summary>
     public long Count { get; private set; }
 
-    /// <summary>Set if the file ended inside a block, as it does when its writer is killed. The packets before it are good.</summary>
+    /// <summary>
+    /// Set if the file ended inside a block, as it does when its writer is killed. The packets before it are good.
+    /// </summary>
     public bool EndedEarly { get; private set; }
 
     /// <summary>Finds the next packet. False at the end.</summary>
@@ -49,14 +50,15 @@ internal sealed class CaptureReader : IDisposable
     {
         try
         {
-            _format ??= Recognise(Fill(MagicLength) ? Peek(MagicLength).Span : _unread.ToArray());
+            _format ??= Recognise(PeekMagic());
             while (Fill(ICaptureFormat.PrefixLength))
             {
                 long length = _format.Measure(Peek(ICaptureFormat.PrefixLength).Span);
                 if (length > MaxBlockLength)
                 {
                     throw new InvalidDataException(
-                        $"a record of {length} bytes is beyond the limit of {MaxBlockLength >> 20} MiB; the file is probably damaged"
+                        $"a record of {length} bytes is beyond the limit of {MaxBlockLength >> 20} MiB; "
+                            + "the file is probably damaged"
                     );
                 }
                 if (!Fill((int)length))
@@ -78,17 +80,31 @@ internal sealed class CaptureReader : IDisposable
         }
 
         EndedEarly |= !_unread.IsEmpty;
-        return _offset > 0 ? false : throw new InvalidDataException("the file ends inside its header");
+        if (_offset == 0)
+            throw new InvalidDataException("the file ends inside its header");
+        return false;
     }
 
     public void Dispose() => _pipe.Complete();
 
     private static ICaptureFormat Recognise(ReadOnlySpan<byte> magic)
     {
-        ICaptureFormat? format =
-            magic.Length < MagicLength
-                ? null
-                : PcapFormat.Recognise(magic) ?? (ICaptureFormat?)PcapngFormat.Recognise(magic);
+        if (magic.Length == MagicLength)
+        {
+            if (PcapFormat.Recognise(magic) is { } pcap)
+                return pcap;
+            if (PcapngFormat.Recognise(magic) is { } pcapng)
+                return pcapng;
+        }
+
+        throw new InvalidDataException(WhyNotACapture(magic));
+    }
+
+    private static string WhyNotACapture(ReadOnlySpan<byte> magic)
+    {
+        if (magic.IsEmpty)
+            return "the file is empty";
+
         string? archiver = magic switch
         {
             [0x28, 0xB5, 0x2F, 0xFD] => "zstd",
@@ -98,12 +114,17 @@ internal sealed class CaptureReader : IDisposable
             [0x50, 0x4B, 0x03, 0x04] => "zip",
             _ => null,
         };
-        return format
-            ?? throw new InvalidDataException(
-                magic.IsEmpty ? "the file is empty"
-                : archiver is not null ? $"the file is compressed with {archiver}; unpack it first, or use gzip"
-                : "this is not a pcap or pcapng file"
-            );
+        return archiver is null
+            ? "this is not a pcap or pcapng file"
+            : $"the file is compressed with {archiver}; unpack it first, or use gzip";
+    }
+
+    /// <summary>The bytes that tell the format, or all that there are if the file is shorter.</summary>
+    private ReadOnlySpan<byte> PeekMagic()
+    {
+        if (Fill(MagicLength))
+            return Peek(MagicLength).Span;
+        return _unread.ToArray();
     }
 
     /// <summary>Waits until <paramref name="length"/> bytes are unread. False if the file ends first.</summary>
@@ -117,7 +138,8 @@ internal sealed class CaptureReader : IDisposable
         try
         {
             ValueTask<ReadResult> read = _pipe.ReadAtLeastAsync(length);
-            _unread = (read.IsCompletedSuccessfully ? read.Result : read.AsTask().GetAwaiter().GetResult()).Buffer;
+            ReadResult result = read.IsCompletedSuccessfully ? read.Result : read.AsTask().GetAwaiter().GetResult();
+            _unread = result.Buffer;
             _holdsBuffer = true;
         }
         catch (InvalidDataException)
@@ -125,7 +147,8 @@ internal sealed class CaptureReader : IDisposable
             // GZipStream throws alike for data that is wrong and, given UseStrictValidation, for data that stops short.
             if (!_file.HasEnded)
                 throw new InvalidDataException("the gzip data is damaged");
-            (_unread, EndedEarly) = (default, true);
+            _unread = default;
+            EndedEarly = true;
         }
 
         return _unread.Length >= length;

@@ -18,12 +18,9 @@ internal readonly record struct CaptureRecord(Int128 Time, int LinkType, ReadOnl
     )
     {
         // Some writers leave the original length 0.
-        long length = Math.Max(0, Math.Max(originalLength, captured.Length) - checkSequenceLength);
-        return new CaptureRecord(
-            time,
-            linkType,
-            captured[..(int)Math.Min(length, captured.Length)],
-            IsCut: captured.Length < length
-        );
+        long onWire = Math.Max(originalLength, captured.Length);
+        long length = Math.Max(0, onWire - checkSequenceLength);
+        int kept = (int)Math.Min(length, captured.Length);
+        return new CaptureRecord(time, linkType, captured[..kept], IsCut: kept < length);
     }
 }

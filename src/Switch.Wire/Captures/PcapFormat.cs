@@ -43,22 +43,18 @@ internal sealed class PcapFormat(ByteOrder order, int nanosecondsPerTick, int re
             return false;
         }
 
-        long time =
-            (order.UInt32(header) * CaptureRecord.NanosecondsPerSecond)
-            + ((long)order.UInt32(header[4..]) * nanosecondsPerTick);
-        record = CaptureRecord.Of(
-            time,
-            linkType,
-            block[recordHeaderLength..],
-            order.UInt32(header[12..]),
-            _checkSequenceLength
-        );
+        long seconds = order.UInt32(header);
+        long ticks = order.UInt32(header[4..]);
+        long time = (seconds * CaptureRecord.NanosecondsPerSecond) + (ticks * nanosecondsPerTick);
+        uint originalLength = order.UInt32(header[12..]);
+        record = CaptureRecord.Of(time, linkType, block[recordHeaderLength..], originalLength, _checkSequenceLength);
         return true;
     }
 
     private void ReadFileHeader(ReadOnlySpan<byte> header)
     {
-        if (order.UInt16(header[4..]) is not MajorVersion and var version)
+        ushort version = order.UInt16(header[4..]);
+        if (version != MajorVersion)
         {
             throw new InvalidDataException(
                 $"this is pcap version {version}, and only version {MajorVersion} can be read"

@@ -11,13 +11,14 @@ internal static class PcapWriter
 
     // The most that libpcap and Wireshark accept for Ethernet.
     private const int SnapLength = 262144;
+    private const int MinorVersion = 4;
 
     public static void WriteHeader(IBufferWriter<byte> output)
     {
         Span<byte> header = stackalloc byte[PcapFormat.FileHeaderLength];
         BinaryPrimitives.WriteUInt32LittleEndian(header, PcapFormat.NanosecondMagic);
         BinaryPrimitives.WriteUInt16LittleEndian(header[4..], PcapFormat.MajorVersion);
-        BinaryPrimitives.WriteUInt16LittleEndian(header[6..], 4);
+        BinaryPrimitives.WriteUInt16LittleEndian(header[6..], MinorVersion);
         BinaryPrimitives.WriteUInt32LittleEndian(header[16..], SnapLength);
         BinaryPrimitives.WriteUInt32LittleEndian(header[20..], LinkTypes.Ethernet);
         output.Write(header);

@@ -1,6 +1,8 @@
 namespace Switch.Wire.Captures;
 
-/// <summary>The pcapng format. Each section has its own byte order and interfaces. Blocks of other kinds are skipped.</summary>
+/// <summary>
+/// The pcapng format. Each section has its own byte order and interfaces. Blocks of other kinds are skipped.
+/// </summary>
 internal sealed class PcapngFormat : ICaptureFormat
 {
     public const int MaxInterfaces = 65536;
@@ -15,6 +17,8 @@ internal sealed class PcapngFormat : ICaptureFormat
     private const int ResolutionOption = 9;
     private const int CheckSequenceOption = 13;
     private const int TimeOffsetOption = 14;
+    private const int EndOfOptions = 0;
+    private const int OptionHeaderLength = 4;
 
     private readonly List<Interface> _interfaces = [];
     private ByteOrder _order;
@@ -35,9 +39,9 @@ internal sealed class PcapngFormat : ICaptureFormat
         }
 
         uint length = _order.UInt32(prefix[4..]);
-        return length >= ICaptureFormat.PrefixLength && length % 4 == 0
-            ? length
-            : throw new InvalidDataException($"a block cannot have a length of {length}");
+        if (length < ICaptureFormat.PrefixLength || length % 4 != 0)
+            throw new InvalidDataException($"a block cannot have a length of {length}");
+        return length;
     }
 
     public bool Decode(ReadOnlyMemory<byte> block, out CaptureRecord record)
@@ -50,10 +54,12 @@ internal sealed class PcapngFormat : ICaptureFormat
         switch (type)
         {
             case SectionHeader:
-                StartSection(Require(body, 16));
+                RequireLength(body, 16);
+                StartSection(body.Span);
                 return false;
             case InterfaceDescription:
-                AddInterface(Require(body, 8));
+                RequireLength(body, 8);
+                AddInterface(body.Span);
                 return false;
             case EnhancedPacket or ObsoletePacket:
                 record = ReadPacket(body, type);
@@ -67,16 +73,18 @@ internal sealed class PcapngFormat : ICaptureFormat
         }
     }
 
-    private static ReadOnlySpan<byte> Require(ReadOnlyMemory<byte> body, long length) =>
-        length <= body.Length
-            ? body.Span
-            : throw new InvalidDataException("a block is too short for what it says it holds");
+    private static void RequireLength(ReadOnlyMemory<byte> body, long length)
+    {
+        if (length > body.Length)
+            throw new InvalidDataException("a block is too short for what it says it holds");
+    }
 
     private static int Padded(int length) => (length + 3) & ~3;
 
     private void StartSection(ReadOnlySpan<byte> body)
     {
-        if (_order.UInt16(body[4..]) is not 1 and var version)
+        ushort version = _order.UInt16(body[4..]);
+        if (version != 1)
             throw new InvalidDataException($"this is pcapng version {version}, and only version 1 can be read");
         _interfaces.Clear();
     }
@@ -86,87 +94,105 @@ internal sealed class PcapngFormat : ICaptureFormat
         if (_interfaces.Count == MaxInterfaces)
             throw new InvalidDataException($"a section has more than the limit of {MaxInterfaces} interfaces");
 
-        // The top bit makes the resolution a power of 2, and not of 10.
         ReadOnlySpan<byte> options = body[8..];
-        int resolution = FindOption(options, ResolutionOption, 1) is [byte stated] ? stated : 6;
+        int linkType = _order.UInt16(body);
+        uint snapLength = _order.UInt32(body[4..]);
+        ulong ticksPerSecond = ReadTicksPerSecond(options);
+        int checkSequenceLength = ReadCheckSequenceLength(options);
+        ReadOnlySpan<byte> offset = FindOption(options, TimeOffsetOption, sizeof(long));
+        long offsetSeconds = offset.IsEmpty ? 0 : _order.Int64(offset);
+        _interfaces.Add(new Interface(linkType, snapLength, ticksPerSecond, offsetSeconds, checkSequenceLength));
+    }
+
+    private ulong ReadTicksPerSecond(ReadOnlySpan<byte> options)
+    {
+        const int Microseconds = 6;
+        const int PowerOfTwo = 0x80;
+        ReadOnlySpan<byte> stated = FindOption(options, ResolutionOption, sizeof(byte));
+        int resolution = stated.IsEmpty ? Microseconds : stated[0];
+        int radix = (resolution & PowerOfTwo) != 0 ? 2 : 10;
+        int exponent = resolution & ~PowerOfTwo;
+
         Int128 ticksPerSecond = 1;
-        for (int i = 0; i < (resolution & 0x7F); i++)
+        for (int i = 0; i < exponent; i++)
         {
-            ticksPerSecond *= resolution < 0x80 ? 10 : 2;
+            ticksPerSecond *= radix;
             if (ticksPerSecond > ulong.MaxValue)
                 throw new InvalidDataException("an interface's time resolution is too fine to count one second");
         }
 
-        // The specification counts the check sequence in bits, yet its example and some writers count bytes.
-        int checkSequence = FindOption(options, CheckSequenceOption, 1) is [byte size]
-            ? size < 8
-                ? size
-                : size / 8
-            : 0;
-        long offset = FindOption(options, TimeOffsetOption, 8) is { IsEmpty: false } seconds
-            ? _order.Int64(seconds)
-            : 0;
-        _interfaces.Add(
-            new Interface(_order.UInt16(body), _order.UInt32(body[4..]), (ulong)ticksPerSecond, offset, checkSequence)
-        );
+        return (ulong)ticksPerSecond;
+    }
+
+    // The specification counts the check sequence in bits, yet its example and some writers count bytes.
+    private int ReadCheckSequenceLength(ReadOnlySpan<byte> options)
+    {
+        ReadOnlySpan<byte> stated = FindOption(options, CheckSequenceOption, sizeof(byte));
+        if (stated.IsEmpty)
+            return 0;
+        bool countsBytes = stated[0] < 8;
+        return countsBytes ? stated[0] : stated[0] / 8;
     }
 
     private CaptureRecord ReadPacket(ReadOnlyMemory<byte> body, uint type)
     {
         const int FixedLength = 20;
-        ReadOnlySpan<byte> fields = Require(body, FixedLength);
-        Interface source = InterfaceAt(type == ObsoletePacket ? _order.UInt16(fields) : _order.UInt32(fields));
+        RequireLength(body, FixedLength);
+        ReadOnlySpan<byte> fields = body.Span;
+        uint index = type == ObsoletePacket ? _order.UInt16(fields) : _order.UInt32(fields);
+        Interface source = InterfaceAt(index);
         ulong ticks = ((ulong)_order.UInt32(fields[4..]) << 32) | _order.UInt32(fields[8..]);
         uint captured = _order.UInt32(fields[12..]);
-        ReadOnlySpan<byte> options = Require(body, FixedLength + (long)captured)[
-            (FixedLength + Padded((int)captured))..
-        ];
+        uint original = _order.UInt32(fields[16..]);
+
+        RequireLength(body, FixedLength + (long)captured);
+        ReadOnlyMemory<byte> packet = body.Slice(FixedLength, (int)captured);
+        ReadOnlySpan<byte> options = fields[(FixedLength + Padded(packet.Length))..];
 
         // Bits 5 to 8 of a packet's flags, where they are set, override its interface's check sequence.
-        int checkSequence = FindOption(options, PacketFlagsOption, 4) is { IsEmpty: false } flags
-            ? (int)(_order.UInt32(flags) >> 5) & 0xF
-            : 0;
-        return CaptureRecord.Of(
-            source.TimeOf(ticks),
-            source.LinkType,
-            body.Slice(FixedLength, (int)captured),
-            _order.UInt32(fields[16..]),
-            checkSequence > 0 ? checkSequence : source.CheckSequenceLength
-        );
+        ReadOnlySpan<byte> flags = FindOption(options, PacketFlagsOption, sizeof(uint));
+        int ownLength = flags.IsEmpty ? 0 : (int)(_order.UInt32(flags) >> 5) & 0xF;
+        int checkSequenceLength = ownLength > 0 ? ownLength : source.CheckSequenceLength;
+        return CaptureRecord.Of(source.TimeOf(ticks), source.LinkType, packet, original, checkSequenceLength);
     }
 
     // It has no time of its own. That of the packet before keeps it in its place when captures are merged.
     private CaptureRecord ReadSimplePacket(ReadOnlyMemory<byte> body)
     {
-        uint original = _order.UInt32(Require(body, 4));
+        const int FixedLength = 4;
+        RequireLength(body, FixedLength);
+        uint original = _order.UInt32(body.Span);
         Interface source = InterfaceAt(0);
         uint captured = source.SnapLength == 0 ? original : Math.Min(original, source.SnapLength);
-        Require(body, 4L + captured);
-        return CaptureRecord.Of(
-            _lastTime,
-            source.LinkType,
-            body.Slice(4, (int)captured),
-            original,
-            source.CheckSequenceLength
-        );
+
+        RequireLength(body, FixedLength + (long)captured);
+        ReadOnlyMemory<byte> packet = body.Slice(FixedLength, (int)captured);
+        return CaptureRecord.Of(_lastTime, source.LinkType, packet, original, source.CheckSequenceLength);
     }
 
-    private Interface InterfaceAt(uint index) =>
-        index < _interfaces.Count
-            ? _interfaces[(int)index]
-            : throw new InvalidDataException($"a packet names interface {index}, which its section does not describe");
+    private Interface InterfaceAt(uint index)
+    {
+        if (index >= _interfaces.Count)
+            throw new InvalidDataException($"a packet names interface {index}, which its section does not describe");
+        return _interfaces[(int)index];
+    }
 
     /// <summary>The value of an option, or nothing if it is absent.</summary>
     private ReadOnlySpan<byte> FindOption(ReadOnlySpan<byte> options, int wanted, int wantedLength)
     {
-        while (options.Length >= 4 && _order.UInt16(options) is not 0 and var code)
+        while (options.Length >= OptionHeaderLength)
         {
+            int code = _order.UInt16(options);
+            if (code == EndOfOptions)
+                break;
+
             int length = _order.UInt16(options[2..]);
-            if (4 + length > options.Length || (code == wanted && length != wantedLength))
+            bool fits = OptionHeaderLength + length <= options.Length;
+            if (!fits || (code == wanted && length != wantedLength))
                 throw new InvalidDataException($"option {code} of a block cannot have a length of {length}");
             if (code == wanted)
-                return options.Slice(4, length);
-            options = options[(4 + Padded(length))..];
+                return options.Slice(OptionHeaderLength, length);
+            options = options[(OptionHeaderLength + Padded(length))..];
         }
 
         return [];
@@ -183,8 +209,9 @@ internal sealed class PcapngFormat : ICaptureFormat
         public Int128 TimeOf(ulong ticks)
         {
             (ulong seconds, ulong fraction) = Math.DivRem(ticks, TicksPerSecond);
-            return (((Int128)seconds + OffsetSeconds) * CaptureRecord.NanosecondsPerSecond)
-                + ((Int128)fraction * CaptureRecord.NanosecondsPerSecond / TicksPerSecond);
+            Int128 wholeSeconds = (Int128)seconds + OffsetSeconds;
+            Int128 nanoseconds = (Int128)fraction * CaptureRecord.NanosecondsPerSecond / TicksPerSecond;
+            return (wholeSeconds * CaptureRecord.NanosecondsPerSecond) + nanoseconds;
         }
     }
 }

@@ -1,6 +1,8 @@
 namespace Switch.Wire.Captures;
 
-/// <summary>A stream whose first bytes have been looked at, and are read again. A pipe cannot seek back to them.</summary>
+/// <summary>
+/// A stream whose first bytes have been looked at, and are read again. A pipe cannot seek back to them.
+/// </summary>
 internal sealed class PeekedStream(ReadOnlyMemory<byte> peeked, Stream rest) : Stream
 {
     private ReadOnlyMemory<byte> _peeked = peeked;
