@@ -35,7 +35,9 @@ public sealed class Controller
     }
 
     /// <summary>One label, or several where there are several paths or a group had to be split.</summary>
-    /// <exception cref="InvalidInputException">A name is unknown, there is no path, or no label can express it.</exception>
+    /// <exception cref="InvalidInputException">
+    /// A name is unknown, there is no path, or no label can express it.
+    /// </exception>
     public IReadOnlyList<Label> Labels(LabelRequest request)
     {
         try

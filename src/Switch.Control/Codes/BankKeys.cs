@@ -4,7 +4,6 @@ using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Filters;
-using Switch.Wire;
 
 namespace Switch.Control.Codes;
 
@@ -17,38 +16,41 @@ internal static class BankKeys
     /// <param name="config">The switch, for its name and the columns that its codes need.</param>
     public static BankConfig Bank(Topology topology, SwitchConfig config, TopologyEpoch epoch)
     {
-        var seeded = new BankConfig(epoch.Epoch)
-        {
-            Seed = Seed(config.Name, epoch.Epoch, epoch.Secret ?? topology.Secret),
-        };
-        int rows = topology.Rows ?? (8 * XsrHeader.MaxRouteLength) - config.Epsilon;
+        string seed = Seed(config.Name, epoch.Epoch, epoch.Secret ?? topology.Secret);
+        var seeded = new BankConfig(epoch.Epoch) { Seed = seed };
+        int rows = topology.Rows ?? BankValidator.MostRows(config.Epsilon);
         return topology.Bank switch
         {
-            BankForm.Cyclic => new BankConfig(epoch.Epoch)
-            {
-                Cyclic =
-                [
-                    .. Matrices(new FilterBank(seeded, config.Epsilon, 1), rows)
-                        .Select(matrix => string.Concat(matrix)),
-                ],
-            },
-            BankForm.Matrices => new BankConfig(epoch.Epoch)
-            {
-                Matrices = [.. Matrices(new Forwarder(config with { Banks = [seeded] }).Bank(epoch.Epoch)!, rows)],
-            },
+            BankForm.Cyclic => AsCyclic(seeded, config.Epsilon, rows),
+            BankForm.Matrices => AsMatrices(seeded, config, rows),
             _ => seeded,
         };
+    }
+
+    private static BankConfig AsCyclic(BankConfig seeded, int epsilon, int rows)
+    {
+        var bank = new FilterBank(seeded, epsilon, columnsNeeded: 1);
+        string[] firstColumns = [.. Matrices(bank, rows).Select(matrix => string.Concat(matrix))];
+        return new BankConfig(seeded.Epoch) { Cyclic = firstColumns };
+    }
+
+    // The switch's own decision knows how many columns its labels need.
+    private static BankConfig AsMatrices(BankConfig seeded, SwitchConfig config, int rows)
+    {
+        var forwarder = new Forwarder(config with { Banks = [seeded] });
+        FilterBank bank = forwarder.Bank(seeded.Epoch)!;
+        return new BankConfig(seeded.Epoch) { Matrices = [.. Matrices(bank, rows)] };
     }
 
     // A keyed hash, so that one switch's seed tells nothing about the secret or another seed.
     private static string Seed(string name, int epoch, string? secret)
     {
         string plain = epoch == 0 ? name : $"{name}/{epoch}";
-        return secret is null
-            ? plain
-            : Convert.ToHexStringLower(
-                HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(plain))
-            );
+        if (secret is null)
+            return plain;
+
+        byte[] hash = HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(plain));
+        return Convert.ToHexStringLower(hash);
     }
 
     private static IEnumerable<string[]> Matrices(FilterBank bank, int rows)
@@ -58,14 +60,21 @@ internal static class BankKeys
         {
             for (int column = 0; column < columns.Length; column++)
                 bank.CopyColumn(e, column, columns[column]);
-            yield return
-            [
-                .. Enumerable
-                    .Range(bank.Epsilon, rows)
-                    .Select(bit => new string([
-                        .. columns.Select(column => (char)('0' + ((column[bit / 8] >> (7 - (bit % 8))) & 1))),
-                    ])),
-            ];
+
+            // A column starts with ε zero rows, which a file leaves out.
+            yield return [.. Enumerable.Range(bank.Epsilon, rows).Select(row => Row(columns, row))];
         }
+    }
+
+    private static string Row(byte[][] columns, int row)
+    {
+        char[] digits = new char[columns.Length];
+        for (int column = 0; column < columns.Length; column++)
+        {
+            int bit = (columns[column][row / 8] >> (7 - (row % 8))) & 1;
+            digits[column] = (char)('0' + bit);
+        }
+
+        return new string(digits);
     }
 }

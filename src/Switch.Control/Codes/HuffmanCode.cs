@@ -5,6 +5,8 @@ namespace Switch.Control.Codes;
 /// <summary>Prefix codes over the values of <c>in XOR out</c>.</summary>
 internal static class HuffmanCode
 {
+    private const double HeaviestToLightest = 1024;
+
     /// <summary>
     /// Sets the lengths that minimise the sum of weight × growth^length. That is Huffman's algorithm, with each
     /// merged weight multiplied by the growth. Both arrays are indexed by value.
@@ -12,17 +14,23 @@ internal static class HuffmanCode
     public static void ChooseLengths(int[] values, double[] weights, double growth, int[] lengths)
     {
         // No weight is zero, so that a turn which no shortest path takes still gets a word of modest length.
-        double floor = Math.Max(weights.Max() / 1024, double.Epsilon);
+        double floor = Math.Max(weights.Max() / HeaviestToLightest, double.Epsilon);
+        var queue = new PriorityQueue<int, (double Weight, int Node)>(values.Length);
+        for (int leaf = 0; leaf < values.Length; leaf++)
+        {
+            double weight = Math.Max(weights[values[leaf]], floor);
+            queue.Enqueue(leaf, (weight, leaf));
+        }
+
         int[] parents = new int[(2 * values.Length) - 1];
-        var queue = new PriorityQueue<int, (double Weight, int Node)>(
-            values.Select((value, i) => (i, (Math.Max(weights[value], floor), i)))
-        );
         for (int merged = values.Length; merged < parents.Length; merged++)
         {
             queue.TryDequeue(out int a, out (double Weight, int) first);
             queue.TryDequeue(out int b, out (double Weight, int) second);
-            parents[a] = parents[b] = merged;
-            queue.Enqueue(merged, (growth * (first.Weight + second.Weight), merged));
+            parents[a] = merged;
+            parents[b] = merged;
+            double weight = growth * (first.Weight + second.Weight);
+            queue.Enqueue(merged, (weight, merged));
         }
 
         int[] depths = new int[parents.Length];
@@ -36,14 +44,16 @@ internal static class HuffmanCode
     public static UnicastCodeEntry[] Words(int[] values, int[] lengths)
     {
         var entries = new List<UnicastCodeEntry>();
-        (long next, int previous) = (0, 0);
+        long word = 0;
+        int previousLength = 0;
         foreach (int value in values.OrderBy(value => lengths[value]))
         {
-            next <<= lengths[value] - previous;
-            previous = lengths[value];
-            entries.Add(
-                new UnicastCodeEntry(previous == 0 ? "" : Convert.ToString(next++, 2).PadLeft(previous, '0'), value)
-            );
+            int length = lengths[value];
+            word <<= length - previousLength;
+            string prefix = length == 0 ? "" : Convert.ToString(word, 2).PadLeft(length, '0');
+            entries.Add(new UnicastCodeEntry(prefix, value));
+            word++;
+            previousLength = length;
         }
 
         return [.. entries];

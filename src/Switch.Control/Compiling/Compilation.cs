@@ -9,5 +9,7 @@ public sealed record Compilation(int CoreMtu, IReadOnlyList<CompiledSwitch> Swit
 
 /// <summary>One switch's file.</summary>
 /// <param name="Config">Its content.</param>
-/// <param name="StorageBytes">The size of its matrices, as the paper counts it: 2^ε × rows × columns bits for each bank.</param>
+/// <param name="StorageBytes">
+/// The size of its matrices, as the paper counts it: 2^ε × rows × columns bits for each bank.
+/// </param>
 public sealed record CompiledSwitch(SwitchConfig Config, long StorageBytes);

@@ -27,6 +27,8 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
     {
         Site[] reachable = [.. sites.Values.Where(other => _paths.Reaches(other.Switch))];
         BackupSearch? backups = _topology.Protect == false ? null : new BackupSearch(_graph, _paths);
+        IEnumerable<Site> peers = reachable.Where(other => other.Number != site.Number);
+        IEnumerable<TopologyPin> ownPins = _topology.Pins.Where(pin => _graph.Host(pin.From).Switch == site.Switch);
         return new EdgeConfig(site.Number)
         {
             Carrier = _topology.Carrier,
@@ -34,10 +36,10 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
             MaxHosts = _topology.MaxHosts,
             AgeSeconds = _topology.AgeSeconds,
             Protect = _topology.Protect,
-            Peers = [.. reachable.Where(other => other.Number != site.Number).Select(peer => Peer(peer, backups))],
+            Peers = [.. peers.Select(peer => Peer(peer, backups))],
             Flood = Trees(reachable.SelectMany(other => other.Hosts)),
             Groups = [.. _topology.Groups.Select(Group)],
-            Pins = [.. _topology.Pins.Where(pin => _graph.Host(pin.From).Switch == site.Switch).Select(Pin)],
+            Pins = [.. ownPins.Select(Pin)],
         };
     }
 
@@ -48,13 +50,15 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
         List<PathConfig> solved = [];
         foreach (Hop[] path in paths)
         {
-            if (Path(path, peer, Weight(path)) is { } config)
+            PathConfig? config = Path(path, peer, Weight(path));
+            if (config is not null)
                 solved.Add(config);
             else if (solved.Count == 0)
                 throw RouteLimit.Exceeded(network, site.Switch, peer.Switch);
         }
 
-        if (backup is not null && Path(backup, peer, weight: 0) is { } spare)
+        PathConfig? spare = backup is null ? null : Path(backup, peer, weight: 0);
+        if (spare is not null)
             solved.Add(spare);
         return new PeerConfig(peer.Number, peer.Ports, solved.ToArray())
         {
@@ -66,14 +70,16 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
     // Null for a path that is too long for a route. Only the first path is indispensable.
     private PathConfig? Path(Hop[] path, Site peer, int? weight)
     {
-        if (UnicastRoutes.SolveAll(network, path, site.Ports, peer.Ports, out int nominal) is not var (from, to))
+        PathRoutes? routes = UnicastRoutes.SolveAll(network, path, site.Ports, peer.Ports);
+        if (routes is null)
             return null;
-        Note(to[0], nominal);
-        return new PathConfig(to) { From = from.Length == 1 ? null : from, Weight = weight };
+        NoteLength(routes.To[0], routes.NominalLength);
+        return new PathConfig(routes.To) { From = routes.From.Length == 1 ? null : routes.From, Weight = weight };
     }
 
-    private int? Weight(Hop[] path) =>
-        path.Skip(1).Min(hop => _topology.Links[_graph.Ports[hop.Switch][hop.In].Link].Weight);
+    private int? Weight(Hop[] path) => path.Skip(1).Min(hop => LinkInto(hop).Weight);
+
+    private TopologyLink LinkInto(Hop hop) => _topology.Links[_graph.Ports[hop.Switch][hop.In].Link];
 
     private GroupConfig Group(TopologyGroup group)
     {
@@ -84,42 +90,36 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
     private TreeConfig[] Trees(IEnumerable<Attachment> receivers)
     {
         // A site's only host is the sender of whatever the site floods.
-        List<Fork> tree = Fork.Tree(
-            _graph,
-            site.Switch,
-            site.Ports,
-            _paths.ParentPort,
-            site.Hosts is [var only] ? receivers.Where(host => host != only) : receivers
-        );
-        List<BitmapRoute> routes = BitmapRoutes.SolveTree(network, tree, LabelKind.Tree, Effort.Nominal);
-        foreach (BitmapRoute route in routes)
-            Note(route.Route, route.NominalLength);
-        return
-        [
-            .. routes.Select(route => new TreeConfig(route.Route)
-            {
-                Ingress = route.Ingress.Length == 0 ? null : route.Ingress,
-            }),
-        ];
+        if (site.Hosts.Length == 1)
+            receivers = receivers.Where(host => host != site.Hosts[0]);
+
+        List<Fork> tree = Fork.Tree(_graph, site.Switch, site.Ports, _paths.ParentPort, receivers);
+        List<TreeConfig> trees = [];
+        foreach (BitmapRoute route in BitmapRoutes.SolveTree(network, tree, LabelKind.Tree, Effort.Nominal))
+        {
+            NoteLength(route.Route, route.NominalLength);
+            trees.Add(new TreeConfig(route.Route) { Ingress = route.Ingress.Length == 0 ? null : route.Ingress });
+        }
+
+        return [.. trees];
     }
 
     private PinConfig Pin(TopologyPin pin)
     {
-        (Attachment from, Attachment to) = (_graph.Host(pin.From), _graph.Host(pin.To));
-        byte[] route = UnicastRoutes.Solve(
-            network,
-            Waypoints.Walk(_graph, from, to, pin.Via, avoided: null),
-            out int nominal
-        );
-        Note(route, nominal);
+        Attachment from = _graph.Host(pin.From);
+        Attachment to = _graph.Host(pin.To);
+        Hop[] walk = Waypoints.Walk(_graph, from, to, pin.Via, avoided: null);
+        byte[] route = UnicastRoutes.Solve(network, walk, out int nominalLength);
+        NoteLength(route, nominalLength);
         return new PinConfig(from.Port, PlaceOf(to), route);
     }
 
     private SitePort PlaceOf(Attachment host) => new(sites[host.Switch].Number, host.Port);
 
-    private void Note(byte[] route, int nominalLength) =>
-        LongestRoute = Math.Max(
-            LongestRoute,
-            Math.Max(route.Length, Math.Min(nominalLength + 1, network[site.Switch].Bank.MaxRouteLength))
-        );
+    private void NoteLength(byte[] route, int nominalLength)
+    {
+        int withOtherBanks = Math.Min(nominalLength + 1, network[site.Switch].Bank.MaxRouteLength);
+        int length = Math.Max(route.Length, withOtherBanks);
+        LongestRoute = Math.Max(LongestRoute, length);
+    }
 }

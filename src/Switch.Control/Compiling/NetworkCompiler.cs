@@ -21,76 +21,78 @@ internal static class NetworkCompiler
         var failures = new InvalidInputException?[sites.Length];
         int[] longest = new int[sites.Length];
         int done = 0;
-        Parallel.For(
-            0,
-            sites.Length,
-            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            (i, loop) =>
-            {
-                try
-                {
-                    var compiler = new EdgeCompiler(network, bySwitch, sites[i]);
-                    edges[sites[i].Switch] = compiler.Compile();
-                    longest[i] = compiler.LongestRoute;
-                    progress?.Report((double)Interlocked.Increment(ref done) / sites.Length);
-                }
-                catch (InvalidInputException error)
-                {
-                    // Break finishes the earlier sites, so the error that is reported is always the same one.
-                    failures[i] = error;
-                    loop.Break();
-                }
-            }
-        );
-        if (Array.Find(failures, failure => failure is not null) is { } first)
-            throw first;
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
+        Parallel.For(0, sites.Length, options, CompileSite);
+
+        InvalidInputException? firstFailure = Array.Find(failures, failure => failure is not null);
+        if (firstFailure is not null)
+            throw firstFailure;
 
         int mtu = CoreMtu(network.Topology, longest.DefaultIfEmpty().Max());
         return new Compilation(mtu, [.. edges.Select((edge, node) => Finish(network, node, edge, mtu))]);
+
+        void CompileSite(int i, ParallelLoopState loop)
+        {
+            try
+            {
+                var compiler = new EdgeCompiler(network, bySwitch, sites[i]);
+                edges[sites[i].Switch] = compiler.Compile();
+                longest[i] = compiler.LongestRoute;
+                int doneNow = Interlocked.Increment(ref done);
+                progress?.Report((double)doneNow / sites.Length);
+            }
+            catch (InvalidInputException error)
+            {
+                // Break finishes the earlier sites, so the error that is reported is always the same one.
+                failures[i] = error;
+                loop.Break();
+            }
+        }
     }
 
     /// <summary>2^ε × rows × columns bits, in bytes.</summary>
-    public static long StorageBytes(FilterBank bank) => ((((long)bank.Rows * bank.Columns) << bank.Epsilon) + 7) / 8;
+    public static long StorageBytes(FilterBank bank)
+    {
+        long bits = ((long)bank.Rows * bank.Columns) << bank.Epsilon;
+        return (bits + 7) / 8;
+    }
 
     private static void RequireSize(Topology topology, Site[] sites)
     {
         // For each path, a site holds a route to each port of each peer, and one from each of its own.
         long paths = (topology.MaxPaths ?? EdgeCompiler.DefaultPaths) + 1;
-        long routes =
-            (2 * paths * (sites.Length - 1) * sites.Sum(site => site.Ports.Length))
-            + (sites.Length * topology.Groups.Sum(group => (long)group.Members.Count));
+        int accessPorts = sites.Sum(site => site.Ports.Length);
+        long unicastRoutes = 2 * paths * (sites.Length - 1) * accessPorts;
+        long members = topology.Groups.Sum(group => (long)group.Members.Count);
+        long routes = unicastRoutes + (sites.Length * members);
         if (routes > TopologyLimits.EdgeRoutes)
         {
             throw new InvalidInputException(
-                $"the edges could need {routes} routes, more than the limit of {TopologyLimits.EdgeRoutes}; lower \"maxPaths\", or make hosts native"
+                $"the edges could need {routes} routes, more than the limit of {TopologyLimits.EdgeRoutes}; "
+                    + "lower \"maxPaths\", or make hosts native"
             );
         }
     }
 
     // The outer Ethernet header does not count towards an MTU, but the inner one and its two tags do.
-    private static int CoreMtu(Topology topology, int longestRoute) =>
-        (topology.Mtu ?? DefaultMtu)
-        + (
-            longestRoute == 0
-                ? 0
-                : FrameBuilder.Overhead(topology.Carrier ?? Carrier.Ethernet, longestRoute) + (2 * Ethernet.TagLength)
-        );
+    private static int CoreMtu(Topology topology, int longestRoute)
+    {
+        int hostMtu = topology.Mtu ?? DefaultMtu;
+        if (longestRoute == 0)
+            return hostMtu;
+
+        int overhead = FrameBuilder.Overhead(topology.Carrier ?? Carrier.Ethernet, longestRoute);
+        return hostMtu + overhead + (2 * Ethernet.TagLength);
+    }
 
     private static CompiledSwitch Finish(KeyedNetwork network, int node, EdgeConfig? edge, int mtu)
     {
         SwitchConfig core = network.Core(node, network.Topology.BankEpochs.OrderBy(epoch => epoch.Epoch));
-        return new CompiledSwitch(
-            core with
-            {
-                Ports =
-                [
-                    .. core.Ports.Select(port =>
-                        network.Graph.Ports[node][port.Id].Host is null ? port with { Mtu = mtu } : port
-                    ),
-                ],
-                Edge = edge,
-            },
-            core.Banks.Count * StorageBytes(network[node].Bank)
-        );
+        PortConfig[] ports = [.. core.Ports];
+        foreach (int id in network.Graph.Trunks[node])
+            ports[id] = ports[id] with { Mtu = mtu };
+
+        long storageBytes = core.Banks.Count * StorageBytes(network[node].Bank);
+        return new CompiledSwitch(core with { Ports = [.. ports], Edge = edge }, storageBytes);
     }
 }

@@ -10,13 +10,17 @@ internal sealed record Site(int Number, int Switch, Attachment[] Hosts)
 
     public string[] HostNames { get; } = [.. Hosts.Select(host => host.Host)];
 
-    public static Site[] All(SwitchGraph graph) =>
-        [
-            .. graph
-                .Ports.Select(ports =>
-                    ports.Select(port => port.Host).OfType<Attachment>().Where(host => !host.Native).ToArray()
-                )
-                .Where(hosts => hosts.Length > 0)
-                .Select((hosts, number) => new Site(number, hosts[0].Switch, hosts)),
-        ];
+    public static Site[] All(SwitchGraph graph)
+    {
+        List<Site> sites = [];
+        foreach ((int node, GraphPort[] ports) in graph.Ports.Index())
+        {
+            IEnumerable<Attachment> attached = ports.Select(port => port.Host).OfType<Attachment>();
+            Attachment[] hosts = [.. attached.Where(host => !host.Native)];
+            if (hosts.Length > 0)
+                sites.Add(new Site(sites.Count, node, hosts));
+        }
+
+        return [.. sites];
+    }
 }

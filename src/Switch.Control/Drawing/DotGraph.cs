@@ -9,7 +9,10 @@ internal sealed class DotGraph
 {
     private const int MostHostsDrawn = 4;
     private const int MostSwitchesWithHosts = 30;
-    private const string Marked = "color=\"#d9480f\", penwidth=2.6";
+    private const int MostTrunksForFineLayout = 1200;
+    private const int NoTier = -1;
+    private const string MarkedEdge = "color=\"#d9480f\", penwidth=2.6";
+    private const string MarkedNode = "color=\"#d9480f\", fillcolor=\"#ffe8cc\"";
 
     private readonly SwitchGraph _graph;
     private readonly Attachment? _sender;
@@ -20,7 +23,9 @@ internal sealed class DotGraph
 
     private DotGraph(SwitchGraph graph, Attachment? sender, IReadOnlyList<TraceStep> steps)
     {
-        (_graph, _sender, _tiers) = (graph, sender, Tiers(graph));
+        _graph = graph;
+        _sender = sender;
+        _tiers = Tiers(graph);
         _sent = [.. steps.SelectMany(step => step.Out.Select(port => (step.Switch, port)))];
         _passed = [.. steps.Select(step => step.Switch)];
     }
@@ -35,12 +40,15 @@ internal sealed class DotGraph
     // Each switch's distance from the nearest switch that has hosts.
     private static int[] Tiers(SwitchGraph graph)
     {
-        int[] tiers = [.. graph.Ports.Select(ports => ports.Any(port => port.Host is not null) ? 0 : -1)];
+        int[] tiers = [.. graph.Ports.Select(ports => ports.Any(port => port.Host is not null) ? 0 : NoTier)];
         var queue = new Queue<int>(Enumerable.Range(0, tiers.Length).Where(node => tiers[node] == 0));
         while (queue.TryDequeue(out int node))
         {
-            foreach (int far in graph.Trunks[node].Select(id => graph.Ports[node][id].Far).Where(far => tiers[far] < 0))
+            foreach (int id in graph.Trunks[node])
             {
+                int far = graph.Ports[node][id].Far;
+                if (tiers[far] != NoTier)
+                    continue;
                 tiers[far] = tiers[node] + 1;
                 queue.Enqueue(far);
             }
@@ -51,22 +59,8 @@ internal sealed class DotGraph
 
     private string Write()
     {
-        // A Clos or a tree has no link within a tier, and reads best in rows. Anything else is laid out by forces.
-        bool tiered = _graph
-            .Ports.Index()
-            .All(node => node.Item.All(port => port.Host is not null || _tiers[port.Far] != _tiers[node.Index]));
-        string layout =
-            _graph.Trunks.Sum(trunks => trunks.Length) > 1200 ? "sfdp"
-            : tiered ? "dot"
-            : "neato";
-        _dot.AppendLine("graph xsr {")
-            .AppendLine(
-                $"  graph [layout={layout}, overlap=false, splines={(layout == "neato" ? "true" : "false")}, sep=\"+8\", ranksep=0.7, pad=0.2, bgcolor=white, outputorder=edgesfirst];"
-            )
-            .AppendLine(
-                "  node [fontname=\"Helvetica,Arial,sans-serif\", fontsize=12, style=\"filled,rounded\", color=\"#868e96\", height=0.36, width=0.5];"
-            )
-            .AppendLine("  edge [color=\"#adb5bd\", arrowsize=0.7];");
+        string layout = ChooseLayout();
+        WriteDefaults(layout);
         for (int node = 0; node < _tiers.Length; node++)
             Node($"s{node}", _graph.Switches[node], "shape=box", _passed.Contains(node), "#e7f0fa");
         for (int node = 0; node < _tiers.Length; node++)
@@ -80,17 +74,37 @@ internal sealed class DotGraph
         return _dot.AppendLine("}").ToString();
     }
 
+    // A Clos or a tree has no link within a tier, and reads best in rows. Anything else is laid out by forces.
+    private string ChooseLayout()
+    {
+        if (_graph.Trunks.Sum(trunks => trunks.Length) > MostTrunksForFineLayout)
+            return "sfdp";
+        bool hasLinkWithinTier = Enumerable.Range(0, _tiers.Length).Any(HasLinkWithinTier);
+        return hasLinkWithinTier ? "neato" : "dot";
+    }
+
+    private bool HasLinkWithinTier(int node) =>
+        _graph.Ports[node].Any(port => port.Host is null && _tiers[port.Far] == _tiers[node]);
+
+    private void WriteDefaults(string layout)
+    {
+        string splines = layout == "neato" ? "true" : "false";
+        _dot.AppendLine("graph xsr {");
+        _dot.Append($"  graph [layout={layout}, overlap=false, splines={splines}, sep=\"+8\", ranksep=0.7, ");
+        _dot.AppendLine("pad=0.2, bgcolor=white, outputorder=edgesfirst];");
+        _dot.Append("  node [fontname=\"Helvetica,Arial,sans-serif\", fontsize=12, style=\"filled,rounded\", ");
+        _dot.AppendLine("color=\"#868e96\", height=0.36, width=0.5];");
+        _dot.AppendLine("  edge [color=\"#adb5bd\", arrowsize=0.7];");
+    }
+
     // Left alone, dot shuffles the pods of a fat tree to save a few crossings.
     private void KeepRowsInOrder()
     {
-        foreach (
-            IGrouping<int, int> row in Enumerable
-                .Range(0, _tiers.Length)
-                .GroupBy(node => _tiers[node])
-                .Where(row => row.Count() > 1)
-        )
+        ILookup<int, int> rows = Enumerable.Range(0, _tiers.Length).ToLookup(node => _tiers[node]);
+        foreach (IGrouping<int, int> row in rows.Where(row => row.Count() > 1))
         {
-            _dot.AppendLine($"  {{ rank=same; {string.Join(" -- ", row.Select(node => $"s{node}"))} [style=invis]; }}");
+            string chain = string.Join(" -- ", row.Select(node => $"s{node}"));
+            _dot.AppendLine($"  {{ rank=same; {chain} [style=invis]; }}");
         }
     }
 
@@ -100,42 +114,67 @@ internal sealed class DotGraph
         foreach (int id in _graph.Trunks[node])
         {
             GraphPort port = _graph.Ports[node][id];
-            if ((_tiers[node], port.Far).CompareTo((_tiers[port.Far], node)) > 0)
-                Edge($"s{node}", $"s{port.Far}", _sent.Contains((node, id)), _sent.Contains((port.Far, port.FarPort)));
+            bool isSameTier = _tiers[node] == _tiers[port.Far];
+            bool isUpperEnd = isSameTier ? node < port.Far : _tiers[node] > _tiers[port.Far];
+            if (!isUpperEnd)
+                continue;
+            bool forward = _sent.Contains((node, id));
+            bool back = _sent.Contains((port.Far, port.FarPort));
+            Edge($"s{node}", $"s{port.Far}", forward, back);
         }
     }
 
     // Many hosts are drawn as a count: one for those that get the frame, and one for the rest.
     private void WriteHosts(int node)
     {
-        foreach (
-            IGrouping<(bool Sends, bool Receives), int> alike in _graph
-                .HostPorts(node)
-                .GroupBy(id => (_graph.Ports[node][id].Host == _sender, _sent.Contains((node, id))))
-        )
+        foreach (IGrouping<HostRole, int> alike in _graph.HostPorts(node).GroupBy(id => RoleOf(node, id)))
         {
-            (bool sends, bool receives) = alike.Key;
-            if (!sends && !receives && alike.Count() == 1 && _tiers.Length > MostSwitchesWithHosts)
+            HostRole role = alike.Key;
+            int[] ids = [.. alike];
+            bool isClutter = !role.IsMarked && ids.Length == 1 && _tiers.Length > MostSwitchesWithHosts;
+            if (isClutter)
                 continue;
-            IEnumerable<(int, string)> drawn =
-                alike.Count() > MostHostsDrawn
-                    ? [(alike.First(), $"{alike.Count()} hosts")]
-                    : alike.Select(id => (id, _graph.PeerName(node, id)));
-            foreach ((int id, string name) in drawn)
+
+            if (ids.Length > MostHostsDrawn)
             {
-                Node($"h{node}_{id}", name, "shape=ellipse, margin=0.03", sends || receives, "white");
-                Edge($"s{node}", $"h{node}_{id}", receives, sends);
+                WriteHost(node, ids[0], $"{ids.Length} hosts", role);
+                continue;
             }
+
+            foreach (int id in ids)
+                WriteHost(node, id, _graph.PeerName(node, id), role);
         }
     }
 
-    private void Node(string id, string name, string shape, bool marked, string fill) =>
-        _dot.AppendLine(
-            $"  {id} [label={Quote(name)}, {shape}, {(marked ? "color=\"#d9480f\", fillcolor=\"#ffe8cc\"" : $"fillcolor=\"{fill}\"")}];"
-        );
+    private HostRole RoleOf(int node, int id) =>
+        new(Sends: _graph.Ports[node][id].Host == _sender, Receives: _sent.Contains((node, id)));
 
-    private void Edge(string a, string b, bool forward, bool back) =>
-        _dot.AppendLine(
-            $"  {a} -- {b}{(forward || back ? $" [{Marked}, dir={(forward && back ? "both" : forward ? "forward" : "back")}]" : "")};"
-        );
+    private void WriteHost(int node, int id, string name, HostRole role)
+    {
+        Node($"h{node}_{id}", name, "shape=ellipse, margin=0.03", role.IsMarked, "white");
+        Edge($"s{node}", $"h{node}_{id}", forward: role.Receives, back: role.Sends);
+    }
+
+    private void Node(string id, string name, string shape, bool marked, string fill)
+    {
+        string colours = marked ? MarkedNode : $"fillcolor=\"{fill}\"";
+        _dot.AppendLine($"  {id} [label={Quote(name)}, {shape}, {colours}];");
+    }
+
+    private void Edge(string a, string b, bool forward, bool back)
+    {
+        string attributes = (forward, back) switch
+        {
+            (true, true) => $" [{MarkedEdge}, dir=both]",
+            (true, false) => $" [{MarkedEdge}, dir=forward]",
+            (false, true) => $" [{MarkedEdge}, dir=back]",
+            (false, false) => "",
+        };
+        _dot.AppendLine($"  {a} -- {b}{attributes};");
+    }
+
+    private readonly record struct HostRole(bool Sends, bool Receives)
+    {
+        public bool IsMarked => Sends || Receives;
+    }
 }

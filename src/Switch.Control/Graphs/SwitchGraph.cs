@@ -1,4 +1,3 @@
-using Switch.Control.Topologies;
 using Switch.Dataplane.Input;
 
 namespace Switch.Control.Graphs;
@@ -6,7 +5,9 @@ namespace Switch.Control.Graphs;
 /// <summary>Where one link of a host meets a switch.</summary>
 internal sealed record Attachment(string Host, string Interface, bool Native, int Switch, int Port);
 
-/// <summary>A switch's port. It leads to port <see cref="FarPort"/> of switch <see cref="Far"/>, or to a <see cref="Host"/>.</summary>
+/// <summary>
+/// A switch's port. It leads to port <see cref="FarPort"/> of switch <see cref="Far"/>, or to a <see cref="Host"/>.
+/// </summary>
 /// <param name="Link">The link's index in the topology.</param>
 /// <param name="Cost">In thousandths, so that equal costs compare equal.</param>
 internal readonly record struct GraphPort(
@@ -18,7 +19,10 @@ internal readonly record struct GraphPort(
     Attachment? Host
 );
 
-/// <summary>A topology as a graph: switches and ports are numbers, and every interface has a name.</summary>
+/// <summary>
+/// A topology file with its switches and ports numbered, and every interface named. It says what is linked to what,
+/// and knows nothing of codes or banks.
+/// </summary>
 internal sealed class SwitchGraph
 {
     private readonly Dictionary<string, int> _switches = [];
@@ -26,23 +30,22 @@ internal sealed class SwitchGraph
     private readonly HashSet<string> _hosts;
     private int _suggestionsLeft = 100;
 
-    public SwitchGraph(Topology topology, GraphPort[][] ports)
+    /// <param name="hosts">The names of all hosts, with or without a link.</param>
+    public SwitchGraph(IReadOnlyList<string> switches, IEnumerable<string> hosts, GraphPort[][] ports, int linkCount)
     {
-        (Switches, Ports, LinkCount) = (topology.Switches, ports, topology.Links.Count);
-        Trunks = [.. ports.Select(own => Enumerable.Range(0, own.Length).Where(id => own[id].Host is null).ToArray())];
-        _hosts = [.. topology.Hosts.Select(host => host.Name)];
-        foreach ((int index, string name) in Switches.Index())
+        Switches = switches;
+        Ports = ports;
+        LinkCount = linkCount;
+        Trunks = [.. ports.Select(TrunksAmong)];
+        _hosts = [.. hosts];
+        foreach ((int index, string name) in switches.Index())
             _switches.TryAdd(name, index);
-        Attachment[] all =
-        [
-            .. ports
-                .SelectMany(own => own)
-                .Where(port => port.Host is not null)
-                .OrderBy(port => port.Link)
-                .Select(port => port.Host!),
-        ];
-        Hosts = [.. all.Where(attachment => _attachments.TryAdd(attachment.Host, attachment))];
-        foreach (Attachment attachment in all)
+
+        Attachment[] attachments = AttachmentsByLink(ports);
+        Hosts = [.. attachments.DistinctBy(attachment => attachment.Host)];
+        foreach (Attachment first in Hosts)
+            _attachments.Add(first.Host, first);
+        foreach (Attachment attachment in attachments)
             _attachments.TryAdd($"{attachment.Host}:{attachment.Interface}", attachment);
     }
 
@@ -70,20 +73,37 @@ internal sealed class SwitchGraph
 
     public Attachment Host(string name) => FindHost(name) ?? throw new InvalidInputException(WhyNotAHost(name));
 
-    public int Switch(string name) =>
-        FindSwitch(name)
-        ?? throw new InvalidInputException(
-            _hosts.Contains(name)
-                ? $"{ErrorList.Quote(name)} is a host, not a switch"
-                : $"there is no switch {ErrorList.Quote(name)}{Suggest(name, Switches)}"
-        );
+    public int Switch(string name) => FindSwitch(name) ?? throw new InvalidInputException(WhyNotASwitch(name));
 
-    public string WhyNotAHost(string name) =>
-        _hosts.Contains(name) ? $"host {ErrorList.Quote(name)} has no link"
-        : _switches.ContainsKey(name) ? $"{ErrorList.Quote(name)} is a switch, not a host"
-        : $"there is no host {ErrorList.Quote(name)}{Suggest(name, _attachments.Keys)}";
+    public string WhyNotAHost(string name)
+    {
+        if (_hosts.Contains(name))
+            return $"host {ErrorList.Quote(name)} has no link";
+        if (_switches.ContainsKey(name))
+            return $"{ErrorList.Quote(name)} is a switch, not a host";
+        return $"there is no host {ErrorList.Quote(name)}{Suggest(name, _attachments.Keys)}";
+    }
+
+    private static int[] TrunksAmong(GraphPort[] ports) =>
+        [.. Enumerable.Range(0, ports.Length).Where(id => ports[id].Host is null)];
+
+    private static Attachment[] AttachmentsByLink(GraphPort[][] ports)
+    {
+        IEnumerable<GraphPort> hostPorts = ports.SelectMany(own => own).Where(port => port.Host is not null);
+        return [.. hostPorts.OrderBy(port => port.Link).Select(port => port.Host!)];
+    }
+
+    private string WhyNotASwitch(string name) =>
+        _hosts.Contains(name)
+            ? $"{ErrorList.Quote(name)} is a host, not a switch"
+            : $"there is no switch {ErrorList.Quote(name)}{Suggest(name, Switches)}";
 
     // A suggestion reads every name, so a file full of unknown ones would take the square of its length.
-    private string Suggest(string name, IEnumerable<string> names) =>
-        _suggestionsLeft > 0 && _suggestionsLeft-- > 0 ? Spelling.Suggest(name, names) : "";
+    private string Suggest(string name, IEnumerable<string> names)
+    {
+        if (_suggestionsLeft <= 0)
+            return "";
+        _suggestionsLeft--;
+        return Spelling.Suggest(name, names);
+    }
 }

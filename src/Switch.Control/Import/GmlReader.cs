@@ -41,16 +41,19 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
                 Keep(values, parent, key, ReadScalar());
         }
 
-        return depth == 0 ? values : throw graph.Error(opened, "the file ends before this '[' is closed");
+        if (depth > 0)
+            throw graph.Error(opened, "the file ends before this '[' is closed");
+        return values;
     }
 
     // A second id or end means that a bracket is missing, and that a node or an edge would be lost.
     private void Keep(Dictionary<string, string> values, string parent, string key, string value)
     {
-        if (key is "label" or "name" or "directed")
-            values.TryAdd(key, value);
-        else if ((parent, key) is ("node", "id") or ("edge", "source" or "target") && !values.TryAdd(key, value))
+        bool namesNode = (parent, key) is ("node", "id") or ("edge", "source" or "target");
+        if (namesNode && values.ContainsKey(key))
             throw graph.Error(_line, $"this {parent} has a second {key}");
+        if (namesNode || key is "label" or "name" or "directed")
+            values.TryAdd(key, value);
     }
 
     private void ReadChild(string parent, string key, int depth, int line)
@@ -61,15 +64,13 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
         {
             case (0, _, "graph"):
                 graph.Directed = child.GetValueOrDefault("directed") == "1";
-                if (++_graphs > 1)
+                _graphs++;
+                if (_graphs > 1)
                     throw graph.Error(line, "this is a second graph; keep one in each file");
                 break;
             case (1, "graph", "node"):
-                graph.AddNode(
-                    child.GetValueOrDefault("id"),
-                    child.GetValueOrDefault("label") ?? child.GetValueOrDefault("name") ?? "",
-                    line
-                );
+                string label = child.GetValueOrDefault("label") ?? child.GetValueOrDefault("name") ?? "";
+                graph.AddNode(child.GetValueOrDefault("id"), label, line);
                 break;
             case (1, "graph", "edge"):
                 graph.AddEdge(child.GetValueOrDefault("source"), child.GetValueOrDefault("target"), line);
@@ -80,12 +81,12 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
     private string ReadKey()
     {
         string key = ReadWord();
-        return key.Length > 0 && (char.IsLetter(key[0]) || key[0] == '_')
-            ? key.ToLowerInvariant()
-            : throw graph.Error(
-                _line,
-                $"not valid GML: expected a key, found {ErrorList.Quote(key.Length > 0 ? key : text[_position].ToString())}"
-            );
+        bool startsAsKey = key.Length > 0 && (char.IsLetter(key[0]) || key[0] == '_');
+        if (startsAsKey)
+            return key.ToLowerInvariant();
+
+        string found = key.Length > 0 ? key : text[_position].ToString();
+        throw graph.Error(_line, $"not valid GML: expected a key, found {ErrorList.Quote(found)}");
     }
 
     private string ReadScalar()
@@ -96,26 +97,26 @@ internal sealed class GmlReader(string text, ImportedGraph graph)
         if (end < 0)
             throw graph.Error(_line, "the file ends before this string is closed");
         string value = text[(_position + 1)..end];
-        (_position, _line) = (end + 1, _line + value.AsSpan().Count('\n'));
+        _position = end + 1;
+        _line += value.AsSpan().Count('\n');
         return WebUtility.HtmlDecode(value);
     }
 
     private string ReadWord()
     {
         int start = _position;
-        while (
-            _position < text.Length && !char.IsWhiteSpace(text[_position]) && text[_position] is not ('[' or ']' or '"')
-        )
-        {
+        while (_position < text.Length && !EndsWord(text[_position]))
             _position++;
-        }
         return text[start.._position];
     }
+
+    private static bool EndsWord(char c) => char.IsWhiteSpace(c) || c is '[' or ']' or '"';
 
     // Also skips comments. False at the end of the file.
     private bool SkipSpace()
     {
-        for (bool inComment = false; _position < text.Length; _position++)
+        bool inComment = false;
+        for (; _position < text.Length; _position++)
         {
             char c = text[_position];
             inComment = c == '#' || (inComment && c != '\n');

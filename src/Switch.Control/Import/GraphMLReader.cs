@@ -1,13 +1,22 @@
 using System.Xml;
+using Switch.Dataplane.Input;
 
 namespace Switch.Control.Import;
 
 /// <summary>Reads GraphML as a stream. It reads no DTD, so it resolves no entity and opens no other file.</summary>
 internal sealed class GraphMLReader(ImportedGraph graph)
 {
-    // Key ids differ from file to file, so a label is recognised by its key's attr.name. A lower rank wins.
+    private const int LongestCause = 200;
+
+    // A node may have several texts that could be its label. The lowest rank wins.
+    private const int LabelRank = 0;
+    private const int NameRank = 1;
+    private const int DrawnTextRank = 2;
+    private const int NoRank = int.MaxValue;
+
+    // Key ids differ from file to file, so a label is recognised by its key's attr.name.
     private readonly Dictionary<string, int> _labelKeys = [];
-    private readonly Stack<(int Depth, int Index, int Rank)> _openNodes = [];
+    private readonly Stack<OpenNode> _openNodes = [];
     private int? _textRank;
     private int _graphs;
 
@@ -38,9 +47,8 @@ internal sealed class GraphMLReader(ImportedGraph graph)
         }
         catch (XmlException error)
         {
-            string cause = string.Concat(
-                error.Message.Split(" Line ")[0].Take(200).Select(c => char.IsControl(c) ? '?' : c)
-            );
+            string message = error.Message.Split(" Line ")[0];
+            string cause = ErrorList.Printable(message, LongestCause);
             throw graph.Error(Math.Max(1, error.LineNumber), $"not valid XML: {cause}");
         }
     }
@@ -48,30 +56,24 @@ internal sealed class GraphMLReader(ImportedGraph graph)
     private void ReadElement(XmlReader xml, int line)
     {
         graph.RequireDepth(xml.Depth, line);
-        while (_openNodes.TryPeek(out (int Depth, int, int) open) && open.Depth >= xml.Depth)
+        while (_openNodes.Count > 0 && _openNodes.Peek().Depth >= xml.Depth)
             _openNodes.Pop();
         _textRank = null;
         switch (xml.LocalName)
         {
             case not "graphml" when xml.Depth == 0:
                 throw graph.Error(line, "this is XML, but not GraphML: its root is not <graphml>");
-            case "key" when xml["id"] is { } id && xml["for"] is null or "node" or "all":
-                if (
-                    Array.IndexOf(["LABEL", "NAME"], (xml["attr.name"] ?? id).Trim().ToUpperInvariant())
-                    is >= 0
-                        and int rank
-                )
-                {
-                    _labelKeys[id] = rank;
-                }
+            case "key":
+                ReadKey(xml);
                 break;
             case "graph" when xml.Depth == 1:
                 graph.Directed = xml["edgedefault"] == "directed";
-                if (++_graphs > 1)
+                _graphs++;
+                if (_graphs > 1)
                     throw graph.Error(line, "this is a second graph; keep one in each file");
                 break;
             case "node":
-                _openNodes.Push((xml.Depth, graph.Nodes.Count, int.MaxValue));
+                _openNodes.Push(new OpenNode(xml.Depth, graph.Nodes.Count, NoRank));
                 graph.AddNode(xml["id"], "", line);
                 break;
             case "edge":
@@ -79,27 +81,44 @@ internal sealed class GraphMLReader(ImportedGraph graph)
                 break;
             case "hyperedge":
                 throw graph.Error(line, "a hyperedge cannot be a link, which has two ends");
-            case "data" when !xml.IsEmptyElement && _labelKeys.TryGetValue(xml["key"] ?? "", out int known):
-                _textRank = known;
+            case "data" when !xml.IsEmptyElement:
+                if (_labelKeys.TryGetValue(xml["key"] ?? "", out int rank))
+                    _textRank = rank;
                 break;
             // Where yEd keeps the text that it draws on a node.
             case "NodeLabel" when !xml.IsEmptyElement:
-                _textRank = 2;
+                _textRank = DrawnTextRank;
                 break;
         }
     }
 
+    private void ReadKey(XmlReader xml)
+    {
+        string? id = xml["id"];
+        bool appliesToNodes = xml["for"] is null or "node" or "all";
+        if (id is null || !appliesToNodes)
+            return;
+
+        string name = (xml["attr.name"] ?? id).Trim().ToUpperInvariant();
+        if (name == "LABEL")
+            _labelKeys[id] = LabelRank;
+        else if (name == "NAME")
+            _labelKeys[id] = NameRank;
+    }
+
     private void ReadText(string text)
     {
-        if (
-            _textRank is not { } rank
-            || !_openNodes.TryPeek(out (int Depth, int Index, int Rank) node)
-            || rank >= node.Rank
-        )
-        {
+        if (_textRank is not { } rank || _openNodes.Count == 0)
             return;
-        }
-        _openNodes.Push(_openNodes.Pop() with { Rank = rank });
+        if (rank >= _openNodes.Peek().Rank)
+            return;
+
+        OpenNode node = _openNodes.Pop();
+        _openNodes.Push(node with { Rank = rank });
         graph.Nodes[node.Index] = graph.Nodes[node.Index] with { Label = text };
     }
+
+    /// <summary>A node whose end tag is still to come.</summary>
+    /// <param name="Rank">That of the best text that it has had so far.</param>
+    private readonly record struct OpenNode(int Depth, int Index, int Rank);
 }

@@ -20,20 +20,20 @@ internal sealed class ImportedGraph(string source)
     {
         if (Nodes.Count == TopologyLimits.Switches)
             throw Error(line, $"there are more nodes than the limit of {TopologyLimits.Switches} switches");
-        Nodes.Add((id?.Trim() ?? throw Error(line, "this node has no id"), label, line));
+        if (id is null)
+            throw Error(line, "this node has no id");
+        Nodes.Add((id.Trim(), label, line));
     }
 
     public void AddEdge(string? from, string? to, int line)
     {
         if (Edges.Count == TopologyLimits.Links)
             throw Error(line, $"there are more edges than the limit of {TopologyLimits.Links} links");
-        Edges.Add(
-            (
-                from?.Trim() ?? throw Error(line, "this edge has no source"),
-                to?.Trim() ?? throw Error(line, "this edge has no target"),
-                line
-            )
-        );
+        if (from is null)
+            throw Error(line, "this edge has no source");
+        if (to is null)
+            throw Error(line, "this edge has no target");
+        Edges.Add((from.Trim(), to.Trim(), line));
     }
 
     public void RequireDepth(int depth, int line)

@@ -3,10 +3,15 @@ using System.Text;
 
 namespace Switch.Control.Import;
 
-/// <summary>Turns labels into distinct names that need no quotes in a file name or a command: ASCII letters, digits, '_' and '-'.</summary>
+/// <summary>
+/// Turns labels into distinct names that need no quotes in a file name or a command: ASCII letters, digits, '_' and
+/// '-'.
+/// </summary>
 internal sealed class SafeNames
 {
     private const int Longest = 40;
+    private const char FirstAccented = '\u00C0';
+    private const char LastAccented = '\u017F';
 
     // U+00C0 to U+017F without their accents. With invariant globalization, String.Normalize cannot do this.
     private const string Unaccented =
@@ -20,13 +25,14 @@ internal sealed class SafeNames
     public static string Clean(string label)
     {
         var name = new StringBuilder();
-        foreach (
-            char written in label
-                .Where(c => char.GetUnicodeCategory(c) != UnicodeCategory.NonSpacingMark)
-                .TakeWhile(_ => name.Length < Longest)
-        )
+        foreach (char written in label)
         {
-            char c = written is >= '\u00C0' and <= '\u017F' ? Unaccented[written - 0xC0] : written;
+            if (name.Length >= Longest)
+                break;
+            if (char.GetUnicodeCategory(written) == UnicodeCategory.NonSpacingMark)
+                continue;
+
+            char c = written is >= FirstAccented and <= LastAccented ? Unaccented[written - FirstAccented] : written;
             if (char.IsAsciiLetterOrDigit(c) || c == '_')
                 name.Append(c);
             else if (name.Length > 0 && name[^1] != '-')
@@ -40,15 +46,23 @@ internal sealed class SafeNames
     public string[] Claim(string[] wanted)
     {
         // Whoever asks for a name first gets it, before any numbered name can take it.
-        bool[] granted = [.. wanted.Select(_taken.Add)];
-        return
-        [
-            .. wanted.Select(
-                (name, i) =>
-                    granted[i]
-                        ? name
-                        : Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{name}-{number}").First(_taken.Add)
-            ),
-        ];
+        bool[] granted = new bool[wanted.Length];
+        for (int i = 0; i < wanted.Length; i++)
+            granted[i] = _taken.Add(wanted[i]);
+
+        string[] names = new string[wanted.Length];
+        for (int i = 0; i < wanted.Length; i++)
+            names[i] = granted[i] ? wanted[i] : ClaimNumbered(wanted[i]);
+        return names;
+    }
+
+    private string ClaimNumbered(string name)
+    {
+        for (int number = 2; ; number++)
+        {
+            string numbered = $"{name}-{number}";
+            if (_taken.Add(numbered))
+                return numbered;
+        }
     }
 }

@@ -5,8 +5,13 @@ namespace Switch.Control.Labels;
 /// <summary>A header that has been checked through the forwarding decision of every switch on its way.</summary>
 public sealed class Label
 {
-    internal Label(byte[] header, string[] switches, string[] receivers, int copies) =>
-        (Header, Switches, Receivers, Copies) = (header, switches, receivers, copies);
+    internal Label(byte[] header, string[] switches, string[] receivers, int copies)
+    {
+        Header = header;
+        Switches = switches;
+        Receivers = receivers;
+        Copies = copies;
+    }
 
     /// <summary>The whole XSR header.</summary>
     public ReadOnlyMemory<byte> Header { get; }

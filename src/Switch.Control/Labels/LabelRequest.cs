@@ -13,13 +13,19 @@ public sealed record LabelRequest(string From, IReadOnlyList<string> To)
     /// <summary>The switches to pass, in order. A tree branches out from the last of them.</summary>
     public IReadOnlyList<string> Via { get; init; } = [];
 
-    /// <summary>What to keep off: a switch, the link on <c>switch:interface</c>, or all links between <c>switch/switch</c>.</summary>
+    /// <summary>
+    /// What to keep off: a switch, the link on <c>switch:interface</c>, or all links between <c>switch/switch</c>.
+    /// </summary>
     public IReadOnlyList<string> Avoid { get; init; } = [];
 
-    /// <summary>The most paths to one receiver: a label for each, or with <see cref="LabelKind.Multicast"/> one label for all.</summary>
+    /// <summary>
+    /// The most paths to one receiver: a label for each, or with <see cref="LabelKind.Multicast"/> one label for all.
+    /// </summary>
     public int Paths { get; init; } = 1;
 
-    /// <summary>Whether those paths must share no link. Otherwise they are equal-cost, unless that gives fewer.</summary>
+    /// <summary>
+    /// Whether those paths must share no link. Otherwise they are equal-cost, unless that gives fewer.
+    /// </summary>
     public bool Disjoint { get; init; }
 
     /// <summary>The payload's protocol: see <see cref="NextProtocol"/>.</summary>

@@ -1,20 +1,27 @@
 using Switch.Control.Graphs;
+using Switch.Control.Paths;
+using Switch.Control.Solving;
 using Switch.Control.Topologies;
 using Switch.Wire;
 
 namespace Switch.Control.Paper;
 
-/// <summary>The bytes between the Ethernet header and the payload on one unicast path, in XSR and in other source routing.</summary>
+/// <summary>
+/// The bytes between the Ethernet header and the payload on one unicast path, in XSR and in other source routing.
+/// </summary>
 /// <param name="Switches">The switches on the path. Segment routing takes one segment for each.</param>
 internal sealed record HeaderSizes(string Network, int Switches, int Route)
 {
     /// <summary>PolKA's route identifier has a fixed 160 bits.</summary>
     public const int Polka = 20;
 
-    public int SrMpls => 4 * Switches;
+    private const int RoutingHeaderLength = 8;
+    private const int SegmentLength = 16;
+
+    public int SrMpls => FrameParser.MplsEntryLength * Switches;
 
     /// <summary>The IPv6 header and a Segment Routing Header, uncompressed.</summary>
-    public int Srv6 => 40 + 8 + (16 * Switches);
+    public int Srv6 => IpPacket.V6HeaderLength + RoutingHeaderLength + (SegmentLength * Switches);
 
     public static HeaderSizes[] Measure() =>
         [
@@ -27,9 +34,11 @@ internal sealed record HeaderSizes(string Network, int Switches, int Route)
 
     private static HeaderSizes Across(string name, Topology topology)
     {
-        var controller = new Controller(topology);
-        IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
-        int switches = controller.Network.PathsFrom(hosts[0].Switch).First(hosts[^1].Switch).Length;
-        return new HeaderSizes(name, switches, RouteSizes.Forwarded(controller, LabelKind.Unicast, [hosts[^1].Host]));
+        var network = new KeyedNetwork(topology, name);
+        Attachment first = network.Graph.Hosts[0];
+        Attachment last = network.Graph.Hosts[^1];
+        Hop[] path = network.PathsFrom(first.Switch).First(last.Switch);
+        int route = RouteSizes.Forwarded(network, LabelKind.Unicast, [last.Host]);
+        return new HeaderSizes(name, path.Length, route);
     }
 }

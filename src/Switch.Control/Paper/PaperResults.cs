@@ -19,7 +19,7 @@ internal sealed record PaperResults(WorkedExample Example, Figure[] Figures, Rou
     public static PaperResults Compute(int trials, IProgress<double> progress)
     {
         var odds = new MatrixOdds(trials);
-        (string Key, string Description, double Published, Func<double> Measure)[] figures =
+        (string Key, string Description, double Published, Func<double> Measure)[] claims =
         [
             ("invertible", "a random square matrix is invertible", 0.2888, () => odds.Invertible(Size)),
             ("solvable", "its system is solvable", 0.6103, () => odds.Solvable(Size)),
@@ -28,27 +28,31 @@ internal sealed record PaperResults(WorkedExample Example, Figure[] Figures, Rou
             ("smallBankBytes", "bytes of 16 matrices of 50 x 10", 1000, () => Storage(50, 10)),
             ("largeBankBytes", "bytes of 16 matrices of 1600 x 100", 320_000, () => Storage(1600, 100)),
         ];
-        int done = 0;
-        return new PaperResults(
-            WorkedExample.Solve(),
-            [
-                .. figures.Select(figure =>
-                    Step(new Figure(figure.Key, figure.Description, figure.Published, figure.Measure()))
-                ),
-            ],
-            [.. PublishedSizes.All.Select(published => Step(RouteSizes.Measure(published)))],
-            HeaderSizes.Measure()
-        );
+        double steps = claims.Length + PublishedSizes.All.Count;
+        WorkedExample example = WorkedExample.Solve();
 
-        T Step<T>(T result)
+        List<Figure> figures = [];
+        foreach ((string key, string description, double published, Func<double> measure) in claims)
         {
-            progress.Report((double)++done / (figures.Length + PublishedSizes.All.Count));
-            return result;
+            figures.Add(new Figure(key, description, published, measure()));
+            progress.Report(figures.Count / steps);
         }
+
+        List<RouteSizes> routes = [];
+        foreach (PublishedSizes published in PublishedSizes.All)
+        {
+            routes.Add(RouteSizes.Measure(published));
+            progress.Report((figures.Count + routes.Count) / steps);
+        }
+
+        return new PaperResults(example, [.. figures], [.. routes], HeaderSizes.Measure());
     }
 
-    private static long Storage(int rows, int columns) =>
-        NetworkCompiler.StorageBytes(
-            new FilterBank(new BankConfig(0) { Cyclic = [.. Enumerable.Repeat(new string('1', rows), 16)] }, 4, columns)
-        );
+    private static long Storage(int rows, int columns)
+    {
+        const int Epsilon = 4;
+        string anyColumn = new('1', rows);
+        var config = new BankConfig(0) { Cyclic = [.. Enumerable.Repeat(anyColumn, 1 << Epsilon)] };
+        return NetworkCompiler.StorageBytes(new FilterBank(config, Epsilon, columns));
+    }
 }

@@ -1,6 +1,8 @@
 namespace Switch.Control.Paper;
 
-/// <summary>One column of the paper's tables: a two-tier Clos, and the bytes of route that each scheme needs there.</summary>
+/// <summary>
+/// One column of the paper's tables: a two-tier Clos, and the bytes of route that each scheme needs there.
+/// </summary>
 internal sealed record PublishedSizes(
     int Spines,
     int Leaves,

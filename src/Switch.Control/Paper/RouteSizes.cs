@@ -1,13 +1,16 @@
 using System.Diagnostics;
 using Switch.Control.Graphs;
 using Switch.Control.Labels;
+using Switch.Control.Solving;
 using Switch.Control.Topologies;
 using Switch.Control.Tracing;
 using Switch.Wire;
 
 namespace Switch.Control.Paper;
 
-/// <summary>The bytes of route in one of the paper's networks, from labels that were built and then forwarded.</summary>
+/// <summary>
+/// The bytes of route in one of the paper's networks, from labels that were built and then forwarded.
+/// </summary>
 /// <param name="Unicast">The longest from the first host to any other.</param>
 /// <param name="V1">One host to all, with plain bitmaps.</param>
 /// <param name="V2">One host to all, with the v2 code.</param>
@@ -20,8 +23,8 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
     public static RouteSizes Measure(PublishedSizes published)
     {
         Topology clos = TopologyGenerator.Clos(published.Spines, published.Leaves, published.Ports);
-        Controller plain = new(clos),
-            coded = new(clos with { Optimize = true });
+        var plain = new KeyedNetwork(clos, "clos");
+        var coded = new KeyedNetwork(clos with { Optimize = true }, "clos");
         string[] others = [.. clos.Hosts.Skip(1).Select(host => host.Name)];
         return new RouteSizes(
             published,
@@ -33,18 +36,19 @@ internal sealed record RouteSizes(PublishedSizes Published, int Unicast, int V1,
         );
     }
 
-    /// <summary>The length of the route from the first host, after following it to each of <paramref name="receivers"/> and to no one else.</summary>
-    public static int Forwarded(Controller controller, LabelKind kind, string[] receivers)
+    /// <summary>
+    /// The length of the route from the first host, after following it to each of <paramref name="receivers"/> and to
+    /// no one else.
+    /// </summary>
+    public static int Forwarded(KeyedNetwork network, LabelKind kind, string[] receivers)
     {
-        Attachment sender = controller.Network.Graph.Hosts[0];
-        Label label = controller.Labels(new LabelRequest(sender.Host, receivers) { Kind = kind }).Single();
-        Dictionary<Attachment, long> reached = new LabelTracer(controller.Network)
-            .Follow(sender, label.Header.Span)
-            .Deliveries;
-        return
-            reached.Count == receivers.Length
-            && receivers.All(host => reached.GetValueOrDefault(controller.Network.Graph.Host(host)) == 1)
-            ? label.Route.Length
-            : throw new UnreachableException("A label did not reach exactly its receivers.");
+        Attachment sender = network.Graph.Hosts[0];
+        var request = new LabelRequest(sender.Host, receivers) { Kind = kind };
+        Label label = new LabelPlanner(network, request).Plan().Single();
+        Dictionary<Attachment, long> reached = new LabelTracer(network).Follow(sender, label.Header.Span).Deliveries;
+        bool reachedEachOnce = receivers.All(host => reached.GetValueOrDefault(network.Graph.Host(host)) == 1);
+        if (!reachedEachOnce || reached.Count != receivers.Length)
+            throw new UnreachableException("A label did not reach exactly its receivers.");
+        return label.Route.Length;
     }
 }

@@ -1,5 +1,6 @@
 using Switch.Control.Solving;
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
 using Switch.Wire;
 
 namespace Switch.Control.Paper;
@@ -30,35 +31,30 @@ internal sealed record WorkedExample(byte[] Route, string Labels, bool Delivered
             solver.Require(router, 0, router.Turn(ingress, egress), router.Forwarder.PortBits);
         byte[] route = solver.Solve(Effort.Shortest)![0];
 
-        XsrHeader header = XsrHeader.Write(
-            new byte[XsrHeader.MaxLength],
-            LabelKind.Unicast,
-            0,
-            NextProtocol.None,
-            0,
-            route
-        );
+        byte[] bytes = new byte[XsrHeader.MaxLength];
+        XsrHeader header = XsrHeader.Write(bytes, LabelKind.Unicast, epoch: 0, NextProtocol.None, hops: 0, route);
         List<string?> labels = [];
         int[] ports = new int[1];
         bool delivered = true;
         foreach ((SwitchModel router, int ingress, int egress) in path)
         {
             labels.Add(router.Forwarder.DescribeLabel(header));
-            delivered &= router.Forwarder.Decide(header, ingress, ports).Count == 1 && ports[0] == egress;
+            Verdict verdict = router.Forwarder.Decide(header, ingress, ports);
+            delivered &= verdict.Count == 1 && ports[0] == egress;
         }
 
         return new WorkedExample(route, string.Join(' ', labels), delivered);
     }
 
-    private static SwitchModel Router(string name, string firstColumn, int ports) =>
-        new(
-            new SwitchConfig
-            {
-                Name = name,
-                Epsilon = 0,
-                Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"eth{id}"))],
-                Banks = [new BankConfig(0) { Cyclic = [firstColumn] }],
-            },
-            epoch: 0
-        );
+    private static SwitchModel Router(string name, string firstColumn, int ports)
+    {
+        var config = new SwitchConfig
+        {
+            Name = name,
+            Epsilon = 0,
+            Ports = [.. Enumerable.Range(0, ports).Select(id => new PortConfig(id, $"eth{id}"))],
+            Banks = [new BankConfig(0) { Cyclic = [firstColumn] }],
+        };
+        return new SwitchModel(config, epoch: 0);
+    }
 }

@@ -21,20 +21,29 @@ internal static class Avoidance
         if (cut < 0 || graph.FindSwitch(name) is not null)
             return graph.Ports[graph.Switch(name)];
 
-        (string near, string rest) = (name[..cut], name[(cut + 1)..]);
-        GraphPort[] ports = graph.Ports[graph.Switch(near)];
-        if (name[cut] == ':')
-        {
-            return ports.Where(port => port.Interface == rest).ToArray() is [_] named
-                ? named
-                : throw new InvalidInputException(
-                    $"{ErrorList.Quote(near)} has no interface {ErrorList.Quote(rest)}{Spelling.Suggest(rest, ports.Select(port => port.Interface))}"
-                );
-        }
+        string near = name[..cut];
+        string rest = name[(cut + 1)..];
+        return name[cut] == ':' ? [PortOn(graph, near, rest)] : PortsBetween(graph, near, rest);
+    }
 
-        int far = graph.Switch(rest);
-        return ports.Where(port => port.Far == far).ToArray() is [_, ..] links
-            ? links
-            : throw new InvalidInputException($"no link joins {ErrorList.Quote(near)} and {ErrorList.Quote(rest)}");
+    private static GraphPort PortOn(SwitchGraph graph, string near, string device)
+    {
+        GraphPort[] ports = graph.Ports[graph.Switch(near)];
+        int id = Array.FindIndex(ports, port => port.Interface == device);
+        if (id >= 0)
+            return ports[id];
+
+        string hint = Spelling.Suggest(device, ports.Select(port => port.Interface));
+        throw new InvalidInputException($"{ErrorList.Quote(near)} has no interface {ErrorList.Quote(device)}{hint}");
+    }
+
+    private static GraphPort[] PortsBetween(SwitchGraph graph, string near, string far)
+    {
+        GraphPort[] ports = graph.Ports[graph.Switch(near)];
+        int farNode = graph.Switch(far);
+        GraphPort[] joining = Array.FindAll(ports, port => port.Far == farNode);
+        if (joining.Length == 0)
+            throw new InvalidInputException($"no link joins {ErrorList.Quote(near)} and {ErrorList.Quote(far)}");
+        return joining;
     }
 }

@@ -10,28 +10,31 @@ internal sealed class BackupSearch(SwitchGraph graph, ShortestPaths shortest)
 {
     // An entry counts only while it holds the number of the current search, so nothing needs clearing.
     private readonly int[] _barredIn = new int[graph.LinkCount];
-    private readonly (int Search, int Egress, long Distance)[] _reached = new (int, int, long)[graph.Switches.Count];
+    private readonly Visit[] _reached = new Visit[graph.Switches.Count];
     private readonly PriorityQueue<int, long> _queue = new();
     private int _search;
 
-    /// <summary>The backup for the first of <paramref name="paths"/>. Null if there is none, or another of them already is one.</summary>
+    /// <summary>
+    /// The backup for the first of <paramref name="paths"/>. Null if there is none, or another of them already is one.
+    /// </summary>
     public Hop[]? Find(List<Hop[]> paths)
     {
         _search++;
         foreach (Hop hop in paths[0].AsSpan(1))
             _barredIn[LinkInto(hop)] = _search;
-        if (paths.Skip(1).Any(path => path.Skip(1).All(hop => _barredIn[LinkInto(hop)] != _search)))
+        if (paths.Skip(1).Any(KeepsOffBarredLinks))
             return null;
 
         int target = paths[0][^1].Switch;
-        _reached[target] = (_search, Hop.Open, 0);
+        _reached[target] = new Visit(_search, Hop.Open, Distance: 0);
         _queue.Clear();
         _queue.Enqueue(target, shortest.Distance(target));
         while (_queue.TryDequeue(out int node, out long estimate))
         {
             if (node == shortest.Root)
                 return Follow(target);
-            if (estimate == _reached[node].Distance + shortest.Distance(node))
+            bool isCurrent = estimate == _reached[node].Distance + shortest.Distance(node);
+            if (isCurrent)
                 Relax(node);
         }
 
@@ -40,20 +43,21 @@ internal sealed class BackupSearch(SwitchGraph graph, ShortestPaths shortest)
 
     private int LinkInto(Hop hop) => graph.Ports[hop.Switch][hop.In].Link;
 
+    private bool KeepsOffBarredLinks(Hop[] path) => path.Skip(1).All(hop => _barredIn[LinkInto(hop)] != _search);
+
     private void Relax(int node)
     {
         foreach (int id in graph.Trunks[node])
         {
             ref readonly GraphPort port = ref graph.Ports[node][id];
-            long distance = _reached[node].Distance + port.Cost;
-            if (
-                _barredIn[port.Link] == _search
-                || (_reached[port.Far].Search == _search && _reached[port.Far].Distance <= distance)
-            )
-            {
+            if (_barredIn[port.Link] == _search)
                 continue;
-            }
-            _reached[port.Far] = (_search, port.FarPort, distance);
+
+            long distance = _reached[node].Distance + port.Cost;
+            ref Visit far = ref _reached[port.Far];
+            if (far.Search == _search && far.Distance <= distance)
+                continue;
+            far = new Visit(_search, port.FarPort, distance);
             _queue.Enqueue(port.Far, distance + shortest.Distance(port.Far));
         }
     }
@@ -69,4 +73,7 @@ internal sealed class BackupSearch(SwitchGraph graph, ShortestPaths shortest)
 
         return [.. path];
     }
+
+    /// <summary>The best way found from a switch to the target: the port that it leaves by, and its length.</summary>
+    private readonly record struct Visit(int Search, int Egress, long Distance);
 }

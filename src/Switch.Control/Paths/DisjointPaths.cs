@@ -15,12 +15,19 @@ internal static class DisjointPaths
         // For each link, the switch that sends the flow into it.
         int[] senders = new int[graph.LinkCount];
         Array.Fill(senders, Unused);
+        int wanted = source == target ? 1 : most;
         int count = 0;
-        while (count < (source == target ? 1 : most) && Augment(graph, source, target, senders, avoided))
+        while (count < wanted && Augment(graph, source, target, senders, avoided))
             count++;
-        List<Hop[]> paths = [.. Enumerable.Range(0, count).Select(_ => TakePath(graph, source, target, senders))];
-        return [.. paths.OrderBy(path => path.Skip(1).Sum(hop => graph.Ports[hop.Switch][hop.In].Cost))];
+
+        List<Hop[]> paths = [];
+        for (int i = 0; i < count; i++)
+            paths.Add(TakePath(graph, source, target, senders));
+        return [.. paths.OrderBy(path => Cost(graph, path))];
     }
+
+    private static long Cost(SwitchGraph graph, Hop[] path) =>
+        path.Skip(1).Sum(hop => graph.Ports[hop.Switch][hop.In].Cost);
 
     // Bellman-Ford, because undoing a link's flow has a negative cost.
     private static bool Augment(SwitchGraph graph, int source, int target, int[] senders, bool[]? avoided)
@@ -37,10 +44,15 @@ internal static class DisjointPaths
             foreach (int id in graph.Trunks[node])
             {
                 GraphPort port = graph.Ports[node][id];
-                long distance = distances[node] + (senders[port.Link] == Unused ? port.Cost : -port.Cost);
-                if (avoided?[port.Link] == true || senders[port.Link] == node || distance >= distances[port.Far])
+                if (avoided?[port.Link] == true || senders[port.Link] == node)
                     continue;
-                (distances[port.Far], ingress[port.Far]) = (distance, port.FarPort);
+
+                long cost = senders[port.Link] == Unused ? port.Cost : -port.Cost;
+                long distance = distances[node] + cost;
+                if (distance >= distances[port.Far])
+                    continue;
+                distances[port.Far] = distance;
+                ingress[port.Far] = port.FarPort;
                 if (!queued[port.Far])
                     queue.Enqueue(port.Far);
                 queued[port.Far] = true;
@@ -61,14 +73,16 @@ internal static class DisjointPaths
     private static Hop[] TakePath(SwitchGraph graph, int source, int target, int[] senders)
     {
         var path = new List<Hop>();
-        (int node, int ingress) = (source, Hop.Open);
+        int node = source;
+        int ingress = Hop.Open;
         while (node != target)
         {
             int egress = Array.FindIndex(graph.Ports[node], port => senders[port.Link] == node);
             GraphPort taken = graph.Ports[node][egress];
             senders[taken.Link] = Unused;
             path.Add(new Hop(node, ingress, egress));
-            (node, ingress) = (taken.Far, taken.FarPort);
+            node = taken.Far;
+            ingress = taken.FarPort;
         }
 
         return [.. path, new Hop(target, ingress, Hop.Open)];

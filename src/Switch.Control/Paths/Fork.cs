@@ -8,7 +8,8 @@ namespace Switch.Control.Paths;
 internal sealed record Fork(int Switch, List<int> In, List<int> Out)
 {
     /// <summary>
-    /// The tree that reaches <paramref name="receivers"/>, root first and depth first, so that neighbours in the list share most of their way.
+    /// The tree that reaches <paramref name="receivers"/>, root first and depth first, so that neighbours in the list
+    /// share most of their way.
     /// </summary>
     /// <param name="parentPort">For each switch but the root, the port that leads towards the root.</param>
     public static List<Fork> Tree(
@@ -22,12 +23,15 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
         var forks = new Dictionary<int, Fork> { [root] = new Fork(root, [.. rootIngress], []) };
         foreach (Attachment receiver in receivers)
         {
-            (int node, int egress) = (receiver.Switch, receiver.Port);
+            int node = receiver.Switch;
+            int egress = receiver.Port;
             while (!forks.ContainsKey(node))
             {
                 int ingress = parentPort(node);
                 forks[node] = new Fork(node, [ingress], [egress]);
-                (node, egress) = (graph.Ports[node][ingress].Far, graph.Ports[node][ingress].FarPort);
+                GraphPort towardsRoot = graph.Ports[node][ingress];
+                node = towardsRoot.Far;
+                egress = towardsRoot.FarPort;
             }
 
             forks[node].Out.Add(egress);
@@ -46,19 +50,22 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
     }
 
     /// <summary>The forks that send a copy down each of <paramref name="paths"/>, the first switch first.</summary>
-    public static List<Fork> Union(IEnumerable<Hop[]> paths) =>
-        [
-            .. paths
-                .SelectMany(path => path)
-                .GroupBy(hop => hop.Switch)
-                .Select(hops => new Fork(
-                    hops.Key,
-                    [.. hops.Select(hop => hop.In).Distinct()],
-                    [.. hops.Select(hop => hop.Out).Distinct()]
-                )),
-        ];
+    public static List<Fork> Union(IEnumerable<Hop[]> paths)
+    {
+        List<Fork> forks = [];
+        foreach (IGrouping<int, Hop> hops in paths.SelectMany(path => path).GroupBy(hop => hop.Switch))
+        {
+            List<int> ingress = [.. hops.Select(hop => hop.In).Distinct()];
+            List<int> egress = [.. hops.Select(hop => hop.Out).Distinct()];
+            forks.Add(new Fork(hops.Key, ingress, egress));
+        }
 
-    /// <summary>The switches on the longest branch, and the copies that hosts receive. The forks must contain no cycle.</summary>
+        return forks;
+    }
+
+    /// <summary>
+    /// The switches on the longest branch, and the copies that hosts receive. The forks must contain no cycle.
+    /// </summary>
     public static (int Depth, long Copies) Measure(SwitchGraph graph, List<Fork> forks)
     {
         Dictionary<int, Fork> bySwitch = forks.ToDictionary(fork => fork.Switch);
@@ -72,10 +79,12 @@ internal sealed record Fork(int Switch, List<int> In, List<int> Out)
             foreach (GraphPort port in bySwitch[node].Out.Select(id => graph.Ports[node][id]))
             {
                 (int depth, long copies) = port.Host is null ? Below(port.Far) : (0, 1);
-                result = (Math.Max(result.Depth, depth + 1), Math.Min(int.MaxValue, result.Copies + copies));
+                result.Depth = Math.Max(result.Depth, depth + 1);
+                result.Copies = Math.Min(int.MaxValue, result.Copies + copies);
             }
 
-            return known[node] = result;
+            known[node] = result;
+            return result;
         }
     }
 }

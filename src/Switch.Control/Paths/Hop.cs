@@ -1,6 +1,8 @@
 namespace Switch.Control.Paths;
 
-/// <summary>A path's way through one switch. The ports at a path's two ends are <see cref="Open"/> until hosts are chosen.</summary>
+/// <summary>
+/// A path's way through one switch. The ports at a path's two ends are <see cref="Open"/> until hosts are chosen.
+/// </summary>
 internal readonly record struct Hop(int Switch, int In, int Out)
 {
     public const int Open = -1;

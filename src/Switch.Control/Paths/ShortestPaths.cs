@@ -23,41 +23,16 @@ internal sealed class ShortestPaths
     /// <param name="avoided">By link index, the links that no path may use. It must not change afterwards.</param>
     public ShortestPaths(SwitchGraph graph, int root, bool[]? avoided = null)
     {
-        (_graph, Root, _avoided) = (graph, root, avoided);
+        _graph = graph;
+        _avoided = avoided;
+        Root = root;
+
         int size = graph.Switches.Count;
-        (_distances, _counts, _parentPorts, _depths) = (new long[size], new long[size], new int[size], new int[size]);
-        Array.Fill(_distances, Unreached);
-        (_distances[root], _counts[root], _parentPorts[root]) = (0, 1, Hop.Open);
-
-        var order = new List<int>();
-        var queue = new PriorityQueue<int, (long Distance, int Node)>([(root, (0, root))]);
-        while (queue.TryDequeue(out int node, out (long Distance, int Node) key))
-        {
-            if (key.Distance > _distances[node])
-                continue;
-            order.Add(node);
-            foreach (int id in graph.Trunks[node])
-            {
-                GraphPort port = graph.Ports[node][id];
-                long distance = key.Distance + port.Cost;
-                if (avoided?[port.Link] == true || distance > _distances[port.Far])
-                    continue;
-                if (distance < _distances[port.Far])
-                {
-                    (_distances[port.Far], _counts[port.Far], _parentPorts[port.Far], _depths[port.Far]) = (
-                        distance,
-                        0,
-                        port.FarPort,
-                        _depths[node] + 1
-                    );
-                    queue.Enqueue(port.Far, (distance, port.Far));
-                }
-
-                _counts[port.Far] = Math.Min(ManyPaths, _counts[port.Far] + _counts[node]);
-            }
-        }
-
-        Order = [.. order];
+        _distances = new long[size];
+        _counts = new long[size];
+        _parentPorts = new int[size];
+        _depths = new int[size];
+        Order = Search();
     }
 
     public int Root { get; }
@@ -82,17 +57,25 @@ internal sealed class ShortestPaths
     public Hop[] First(int target)
     {
         var path = new Hop[_depths[target] + 1];
-        for (int i = path.Length - 1, node = target, egress = Hop.Open; i >= 0; i--)
+        int node = target;
+        int egress = Hop.Open;
+        for (int i = path.Length - 1; i > 0; i--)
         {
-            path[i] = new Hop(node, _parentPorts[node], egress);
-            if (i > 0)
-                (node, egress) = (_graph.Ports[node][path[i].In].Far, _graph.Ports[node][path[i].In].FarPort);
+            int ingress = _parentPorts[node];
+            path[i] = new Hop(node, ingress, egress);
+            ref readonly GraphPort towardsRoot = ref _graph.Ports[node][ingress];
+            node = towardsRoot.Far;
+            egress = towardsRoot.FarPort;
         }
 
+        path[0] = new Hop(node, _parentPorts[node], egress);
         return path;
     }
 
-    /// <summary>Up to <paramref name="most"/> shortest paths, the first path first. Where there are more, they are picked evenly.</summary>
+    /// <summary>
+    /// Up to <paramref name="most"/> shortest paths, the first path first. Where there are more, they are picked
+    /// evenly.
+    /// </summary>
     public List<Hop[]> EqualCost(int target, int most)
     {
         long total = _counts[target];
@@ -105,27 +88,80 @@ internal sealed class ShortestPaths
         return paths;
     }
 
+    // Dijkstra's algorithm, which also counts the paths. Returns the switches in the order that it settles them.
+    private int[] Search()
+    {
+        Array.Fill(_distances, Unreached);
+        _distances[Root] = 0;
+        _counts[Root] = 1;
+        _parentPorts[Root] = Hop.Open;
+
+        var order = new List<int>();
+        var queue = new PriorityQueue<int, (long Distance, int Node)>();
+        queue.Enqueue(Root, (0, Root));
+        while (queue.TryDequeue(out int node, out (long Distance, int Node) key))
+        {
+            if (key.Distance > _distances[node])
+                continue;
+            order.Add(node);
+            foreach (int id in _graph.Trunks[node])
+            {
+                GraphPort port = _graph.Ports[node][id];
+                int far = port.Far;
+                long distance = key.Distance + port.Cost;
+                if (_avoided?[port.Link] == true || distance > _distances[far])
+                    continue;
+                if (distance < _distances[far])
+                {
+                    _distances[far] = distance;
+                    _counts[far] = 0;
+                    _parentPorts[far] = port.FarPort;
+                    _depths[far] = _depths[node] + 1;
+                    queue.Enqueue(far, (distance, far));
+                }
+
+                _counts[far] = Math.Min(ManyPaths, _counts[far] + _counts[node]);
+            }
+        }
+
+        return [.. order];
+    }
+
     // Paths are ranked by their last link, the parent's first, then by the rank of what comes before it.
     private Hop[] Ranked(int target, long rank)
     {
         var path = new List<Hop>(_depths[target] + 1);
+        int node = target;
         int egress = Hop.Open;
-        for (int node = target; node != Root; )
+        while (node != Root)
         {
-            int ingress = _parentPorts[node];
-            for (int next = 0; rank >= _counts[_graph.Ports[node][ingress].Far]; )
-            {
-                rank -= _counts[_graph.Ports[node][ingress].Far];
-                do ingress = _graph.Trunks[node][next++];
-                while (ingress == _parentPorts[node] || !Enters(node, ingress));
-            }
-
+            int ingress = IngressOfRank(node, ref rank);
             path.Add(new Hop(node, ingress, egress));
-            (node, egress) = (_graph.Ports[node][ingress].Far, _graph.Ports[node][ingress].FarPort);
+            ref readonly GraphPort towardsRoot = ref _graph.Ports[node][ingress];
+            node = towardsRoot.Far;
+            egress = towardsRoot.FarPort;
         }
 
         path.Add(new Hop(Root, Hop.Open, egress));
         path.Reverse();
         return [.. path];
+    }
+
+    // The port by which the path of a rank enters a switch. The rank becomes that among the paths through that port.
+    private int IngressOfRank(int node, ref long rank)
+    {
+        int ingress = _parentPorts[node];
+        foreach (int next in _graph.Trunks[node])
+        {
+            long pathsThrough = _counts[_graph.Ports[node][ingress].Far];
+            if (rank < pathsThrough)
+                break;
+            if (next == _parentPorts[node] || !Enters(node, next))
+                continue;
+            rank -= pathsThrough;
+            ingress = next;
+        }
+
+        return ingress;
     }
 }

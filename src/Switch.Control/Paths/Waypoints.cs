@@ -1,5 +1,4 @@
 using Switch.Control.Graphs;
-using Switch.Control.Topologies;
 using Switch.Dataplane.Input;
 
 namespace Switch.Control.Paths;
@@ -7,6 +6,8 @@ namespace Switch.Control.Paths;
 /// <summary>Walks through given switches, in order.</summary>
 internal static class Waypoints
 {
+    private const int MostWaypoints = 256;
+
     /// <summary>
     /// A walk between two hosts that one unicast label can express: the shortest if it can, or else one whose
     /// legs keep off each other's switches.
@@ -20,29 +21,49 @@ internal static class Waypoints
     )
     {
         int[] stops = [from.Switch, .. Resolve(graph, via), to.Switch];
-        Hop[] shortest = Join(graph, stops, avoided, apart: false)
-            ?? throw new InvalidInputException(
-                $"there is no path from {ErrorList.Quote(from.Host)} to {ErrorList.Quote(to.Host)} through those switches"
+        Hop[]? shortest = Join(graph, stops, avoided, apart: false);
+        if (shortest is null)
+        {
+            throw new InvalidInputException(
+                $"there is no path from {ErrorList.Quote(from.Host)} to {ErrorList.Quote(to.Host)} "
+                    + "through those switches"
             );
-        if (Obstacle(graph, Hop.Close(shortest, from.Port, to.Port)) is not { } obstacle)
+        }
+
+        Hop.Close(shortest, from.Port, to.Port);
+        string? obstacle = Obstacle(graph, shortest);
+        if (obstacle is null)
             return shortest;
-        return
-            Join(graph, stops, avoided, apart: true) is { } detour
-            && Obstacle(graph, Hop.Close(detour, from.Port, to.Port)) is null
-            ? detour
-            : throw new InvalidInputException($"one label cannot express this walk: {obstacle}");
+
+        Hop[]? detour = Join(graph, stops, avoided, apart: true);
+        if (detour is not null)
+        {
+            Hop.Close(detour, from.Port, to.Port);
+            if (Obstacle(graph, detour) is null)
+                return detour;
+        }
+
+        throw new InvalidInputException($"one label cannot express this walk: {obstacle}");
     }
 
-    /// <summary>A path from a switch through the waypoints that passes no switch twice, as the trunk of a tree must.</summary>
-    public static Hop[] Trunk(SwitchGraph graph, int root, IReadOnlyList<string> via, bool[]? avoided) =>
-        Join(graph, [root, .. Resolve(graph, via)], avoided, apart: true) is { } trunk
-        && trunk.DistinctBy(hop => hop.Switch).Count() == trunk.Length
-            ? trunk
-            : throw new InvalidInputException(
-                "one label cannot express this walk: no path was found that passes the waypoints in order, and each switch once"
-            );
+    /// <summary>
+    /// A path from a switch through the waypoints that passes no switch twice, as the trunk of a tree must.
+    /// </summary>
+    public static Hop[] Trunk(SwitchGraph graph, int root, IReadOnlyList<string> via, bool[]? avoided)
+    {
+        Hop[]? trunk = Join(graph, [root, .. Resolve(graph, via)], avoided, apart: true);
+        if (trunk is not null && PassesEachSwitchOnce(trunk))
+            return trunk;
 
-    /// <summary>A copy of <paramref name="avoided"/> that also bars every link of <paramref name="switches"/>.</summary>
+        throw new InvalidInputException(
+            "one label cannot express this walk: "
+                + "no path was found that passes the waypoints in order, and each switch once"
+        );
+    }
+
+    /// <summary>
+    /// A copy of <paramref name="avoided"/> that also bars every link of <paramref name="switches"/>.
+    /// </summary>
     public static bool[] Without(SwitchGraph graph, bool[]? avoided, IEnumerable<int> switches)
     {
         bool[] barred = avoided is null ? new bool[graph.LinkCount] : [.. avoided];
@@ -51,25 +72,33 @@ internal static class Waypoints
         return barred;
     }
 
-    private static IEnumerable<int> Resolve(SwitchGraph graph, IReadOnlyList<string> via) =>
-        via.Count <= TopologyLimits.Waypoints
-            ? via.Select(graph.Switch)
-            : throw new InvalidInputException(
-                $"{via.Count} waypoints are more than the limit of {TopologyLimits.Waypoints}"
-            );
+    private static bool PassesEachSwitchOnce(Hop[] walk) => walk.DistinctBy(hop => hop.Switch).Count() == walk.Length;
+
+    private static IEnumerable<int> Resolve(SwitchGraph graph, IReadOnlyList<string> via)
+    {
+        if (via.Count > MostWaypoints)
+            throw new InvalidInputException($"{via.Count} waypoints are more than the limit of {MostWaypoints}");
+        return via.Select(graph.Switch);
+    }
 
     private static Hop[]? Join(SwitchGraph graph, int[] stops, bool[]? avoided, bool apart)
     {
         List<Hop> walk = [new Hop(stops[0], Hop.Open, Hop.Open)];
         for (int i = 1; i < stops.Length; i++)
         {
-            bool[]? barred = apart
-                ? Without(graph, avoided, walk.Select(hop => hop.Switch).Concat(stops).Except([stops[i - 1], stops[i]]))
-                : avoided;
-            var paths = new ShortestPaths(graph, stops[i - 1], barred);
-            if (!paths.Reaches(stops[i]))
+            int start = stops[i - 1];
+            int end = stops[i];
+            bool[]? barred = avoided;
+            if (apart)
+            {
+                IEnumerable<int> ofAllLegs = walk.Select(hop => hop.Switch).Concat(stops);
+                barred = Without(graph, avoided, ofAllLegs.Except([start, end]));
+            }
+
+            var paths = new ShortestPaths(graph, start, barred);
+            if (!paths.Reaches(end))
                 return null;
-            Hop[] leg = paths.First(stops[i]);
+            Hop[] leg = paths.First(end);
             walk[^1] = walk[^1] with { Out = leg[0].Out };
             walk.AddRange(leg.AsSpan(1));
         }
@@ -85,7 +114,9 @@ internal static class Waypoints
         {
             if (hop.In == hop.Out)
                 return $"it leaves {ErrorList.Quote(graph.Switches[hop.Switch])} by the link that it came in on";
-            if (!turns.TryAdd(hop.Switch, hop.In ^ hop.Out) && turns[hop.Switch] != (hop.In ^ hop.Out))
+            int turn = hop.In ^ hop.Out;
+            turns.TryAdd(hop.Switch, turn);
+            if (turns[hop.Switch] != turn)
                 return $"it passes {ErrorList.Quote(graph.Switches[hop.Switch])} twice, with different turns";
         }
 

@@ -7,7 +7,10 @@ using Switch.Dataplane.Input;
 
 namespace Switch.Control.Solving;
 
-/// <summary>A valid topology with its codes chosen. Banks are expanded when first used. Thread-safe.</summary>
+/// <summary>
+/// A <see cref="SwitchGraph"/> with the codes and banks of its switches: all that a route is solved against.
+/// Banks are expanded when first used. Thread-safe.
+/// </summary>
 internal sealed class KeyedNetwork
 {
     private const int CachedRoots = 256;
@@ -17,7 +20,9 @@ internal sealed class KeyedNetwork
 
     public KeyedNetwork(Topology topology, string source)
     {
-        (Topology, Source, Epoch) = (topology, source, topology.EpochInUse);
+        Topology = topology;
+        Source = source;
+        Epoch = topology.EpochInUse;
         Graph = TopologyValidator.Validate(topology, new ErrorList(source));
         _models = new SwitchModel?[Graph.Switches.Count];
         _unicastCodes = topology.Optimize == true ? PathEncoding.Optimize(Graph).Codes : null;
@@ -34,13 +39,20 @@ internal sealed class KeyedNetwork
     public int Epoch { get; }
 
     // Two threads may both build an entry. They build the same, so either will do.
-    public SwitchModel this[int node] =>
-        _models[node] ??= new SwitchModel(Core(node, Topology.BankEpochs.Where(epoch => epoch.Epoch == Epoch)), Epoch);
+    public SwitchModel this[int node] => _models[node] ??= BuildModel(node);
 
-    public ShortestPaths PathsFrom(int root) =>
-        _paths[root % CachedRoots] is { } cached && cached.Root == root
-            ? cached
-            : _paths[root % CachedRoots] = new ShortestPaths(Graph, root);
+    public ShortestPaths PathsFrom(int root)
+    {
+        int slot = root % CachedRoots;
+        ShortestPaths? paths = _paths[slot];
+        if (paths is null || paths.Root != root)
+        {
+            paths = new ShortestPaths(Graph, root);
+            _paths[slot] = paths;
+        }
+
+        return paths;
+    }
 
     /// <summary>A switch's file with the banks of <paramref name="epochs"/>, but no edge routes.</summary>
     public SwitchConfig Core(int node, IEnumerable<TopologyEpoch> epochs)
@@ -49,21 +61,7 @@ internal sealed class KeyedNetwork
         {
             Name = Graph.Switches[node],
             Epsilon = Topology.Epsilon,
-            Ports =
-            [
-                .. Graph
-                    .Ports[node]
-                    .Select(
-                        (port, id) =>
-                            new PortConfig(id, port.Interface)
-                            {
-                                Role = port.Host is { Native: false } ? PortRole.Access : PortRole.Core,
-                                // Only this back end sees what a host asks to have offloaded.
-                                Backend = port.Host is { Native: true } ? Backend.Packet : null,
-                                Peer = Graph.PeerName(node, id),
-                            }
-                    ),
-            ],
+            Ports = [.. Graph.Ports[node].Select((_, id) => Port(node, id))],
             Banks = [],
             UnicastCode = _unicastCodes?[node],
             MulticastCode = Topology.Optimize == true ? SplitBitmaps.For(Graph, node) : null,
@@ -71,5 +69,23 @@ internal sealed class KeyedNetwork
             MplsLabel = Topology.MplsLabel,
         };
         return config with { Banks = [.. epochs.Select(epoch => BankKeys.Bank(Topology, config, epoch))] };
+    }
+
+    private SwitchModel BuildModel(int node)
+    {
+        IEnumerable<TopologyEpoch> inUse = Topology.BankEpochs.Where(epoch => epoch.Epoch == Epoch);
+        return new SwitchModel(Core(node, inUse), Epoch);
+    }
+
+    private PortConfig Port(int node, int id)
+    {
+        GraphPort port = Graph.Ports[node][id];
+        return new PortConfig(id, port.Interface)
+        {
+            Role = port.Host is { Native: false } ? PortRole.Access : PortRole.Core,
+            // Only this back end sees what a host asks to have offloaded.
+            Backend = port.Host is { Native: true } ? Backend.Packet : null,
+            Peer = Graph.PeerName(node, id),
+        };
     }
 }

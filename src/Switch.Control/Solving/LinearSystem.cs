@@ -8,7 +8,8 @@ namespace Switch.Control.Solving;
 /// <summary>
 /// Gaussian elimination over GF(2), for systems of any rank and with any number of right-hand sides.
 /// An equation is a string of bits: its coefficients, then one bit for each side. Equations lie in tiles, a vector lane
-/// each, so a pivot is applied to a whole tile with no branch, and a tile stays in the first cache while it meets every pivot.
+/// each, so a pivot is applied to a whole tile with no branch, and a tile stays in the first cache while it meets every
+/// pivot.
 /// </summary>
 internal sealed class LinearSystem
 {
@@ -27,29 +28,48 @@ internal sealed class LinearSystem
     public int Rank { get; private set; }
 
     /// <summary>
-    /// Starts a system in which every bit is zero, and returns its words for the caller to fill: see <see cref="IndexOf"/>.
+    /// Starts a system in which every bit is zero, and returns its words for the caller to fill: see
+    /// <see cref="IndexOf"/>.
     /// Coefficients past the last unknown must stay zero.
     /// </summary>
     public Span<ulong> Reset(int equations, int unknowns, int sides)
     {
-        (_equations, _unknowns, _words) = (equations, unknowns, (unknowns + sides + 63) / 64);
-        int length = (equations + TileSize - 1) / TileSize * TileSize * _words;
+        _equations = equations;
+        _unknowns = unknowns;
+        _words = (unknowns + sides + 63) / 64;
+        int tiles = (equations + TileSize - 1) / TileSize;
+        int length = tiles * TileSize * _words;
         if (_pivots.Length < length)
-            (_memory, _echelon, _pivots) = (new AlignedWords(4 * length), new ulong[2 * length], new int[2 * length]);
+        {
+            int capacity = 2 * length;
+            _memory = new AlignedWords(capacity * (sizeof(ulong) / sizeof(uint)));
+            _echelon = new ulong[capacity];
+            _pivots = new int[capacity];
+        }
+
         Span<ulong> cells = MemoryMarshal.Cast<uint, ulong>(_memory.Span)[..length];
         cells.Clear();
         return cells;
     }
 
-    /// <summary>Where an equation keeps unknowns 64 × <paramref name="word"/> and up. The next equation of its tile follows.</summary>
+    /// <summary>
+    /// Where an equation keeps unknowns 64 × <paramref name="word"/> and up. The next equation of its tile follows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int IndexOf(int equation, int word) =>
-        ((equation & -TileSize) * _words) + (word * TileSize) + (equation & (TileSize - 1));
+    public int IndexOf(int equation, int word)
+    {
+        int firstOfTile = equation & -TileSize;
+        int lane = equation & (TileSize - 1);
+        return (firstOfTile * _words) + (word * TileSize) + lane;
+    }
 
     /// <summary>Sets a right-hand side to one. Call it after the coefficients are written.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void SetSide(Span<ulong> cells, int equation, int side) =>
-        cells[IndexOf(equation, (_unknowns + side) >> 6)] |= 1UL << (_unknowns + side);
+    public void SetSide(Span<ulong> cells, int equation, int side)
+    {
+        int bit = _unknowns + side;
+        cells[IndexOf(equation, bit >> 6)] |= 1UL << bit;
+    }
 
     /// <summary>Brings the system to echelon form. False if any side has no solution.</summary>
     public bool Eliminate()
@@ -74,13 +94,17 @@ internal sealed class LinearSystem
     public void Solve(int side, Span<ulong> solution)
     {
         solution.Clear();
+        int sideBit = _unknowns + side;
         for (int i = Rank - 1; i >= 0; i--)
         {
             ReadOnlySpan<ulong> row = _echelon.AsSpan(i * _words, _words);
-            ulong sum = (row[(_unknowns + side) >> 6] >> (_unknowns + side)) & 1;
-            for (int word = _pivots[i] >> 6; word < solution.Length; word++)
+            int pivot = _pivots[i];
+            int lead = pivot >> 6;
+            ulong sum = (row[sideBit >> 6] >> sideBit) & 1;
+            for (int word = lead; word < solution.Length; word++)
                 sum ^= row[word] & solution[word];
-            solution[_pivots[i] >> 6] |= (ulong)(BitOperations.PopCount(sum) & 1) << _pivots[i];
+            ulong parity = (ulong)(BitOperations.PopCount(sum) & 1);
+            solution[lead] |= parity << pivot;
         }
     }
 
@@ -90,10 +114,10 @@ internal sealed class LinearSystem
     {
         var pivot = new Vector<ulong>(row[lead] & (0 - row[lead]));
         ref Lanes head = ref tile[lead];
-        Vector<ulong> a = Vector.Equals(head.A & pivot, pivot),
-            b = Vector.Equals(head.B & pivot, pivot);
-        Vector<ulong> c = Vector.Equals(head.C & pivot, pivot),
-            d = Vector.Equals(head.D & pivot, pivot);
+        Vector<ulong> a = Vector.Equals(head.A & pivot, pivot);
+        Vector<ulong> b = Vector.Equals(head.B & pivot, pivot);
+        Vector<ulong> c = Vector.Equals(head.C & pivot, pivot);
+        Vector<ulong> d = Vector.Equals(head.D & pivot, pivot);
         for (int word = lead; word < row.Length; word++)
         {
             var value = new Vector<ulong>(row[word]);
@@ -105,7 +129,8 @@ internal sealed class LinearSystem
         }
     }
 
-    // Moves a tile's equations into the echelon one by one. Those that are done get spoilt in the tile, which does no harm.
+    // Moves a tile's equations into the echelon one by one. Those that are done get spoilt in the tile, which does no
+    // harm.
     private bool TakePivots(Span<Lanes> tile, int count)
     {
         Span<ulong> cells = MemoryMarshal.Cast<Lanes, ulong>(tile);
@@ -124,7 +149,8 @@ internal sealed class LinearSystem
             int pivot = (64 * lead) + BitOperations.TrailingZeroCount(row[lead]);
             if (pivot >= _unknowns)
                 return false;
-            _pivots[Rank++] = pivot;
+            _pivots[Rank] = pivot;
+            Rank++;
             Reduce(tile, row, lead);
         }
 
@@ -134,9 +160,9 @@ internal sealed class LinearSystem
     /// <summary>One word of each equation of a tile.</summary>
     private struct Lanes
     {
-        public Vector<ulong> A,
-            B,
-            C,
-            D;
+        public Vector<ulong> A;
+        public Vector<ulong> B;
+        public Vector<ulong> C;
+        public Vector<ulong> D;
     }
 }

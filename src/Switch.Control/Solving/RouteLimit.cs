@@ -1,3 +1,4 @@
+using Switch.Control.Topologies;
 using Switch.Dataplane.Input;
 
 namespace Switch.Control.Solving;
@@ -7,13 +8,18 @@ internal static class RouteLimit
 {
     public static InvalidInputException Exceeded(KeyedNetwork network, int from, int to)
     {
-        string remedy =
-            network.Topology.Rows is not null ? "; raise \"rows\""
-            : network.Topology.Optimize != true ? "; --optimize may shorten it"
-            : "";
+        string near = ErrorList.Quote(network.Graph.Switches[from]);
+        string far = ErrorList.Quote(network.Graph.Switches[to]);
+        int longest = network[from].Bank.MaxRouteLength;
         return new InvalidInputException(
-            $"the path from {ErrorList.Quote(network.Graph.Switches[from])} to {ErrorList.Quote(network.Graph.Switches[to])} "
-                + $"does not fit in a route of {network[from].Bank.MaxRouteLength} bytes{remedy}"
+            $"the path from {near} to {far} does not fit in a route of {longest} bytes{Remedy(network.Topology)}"
         );
+    }
+
+    private static string Remedy(Topology topology)
+    {
+        if (topology.Rows is not null)
+            return "; raise \"rows\"";
+        return topology.Optimize == true ? "" : "; --optimize may shorten it";
     }
 }

@@ -22,7 +22,7 @@ internal sealed class RouteSolver
     private static RouteSolver? _ofThisThread;
 
     private readonly LinearSystem _system = new();
-    private readonly List<(ulong[] Words, int Columns, int Column)> _equations = [];
+    private readonly List<Equation> _equations = [];
     private readonly List<(int Equation, int Side)> _ones = [];
     private int _sides;
     private int _epsilon;
@@ -38,10 +38,13 @@ internal sealed class RouteSolver
     /// <param name="any">Any switch of the network, for the size of its matrices.</param>
     public static RouteSolver Begin(SwitchModel any, int variants = 0)
     {
-        RouteSolver solver = _ofThisThread ??= new RouteSolver();
+        _ofThisThread ??= new RouteSolver();
+        RouteSolver solver = _ofThisThread;
         solver._equations.Clear();
         solver._ones.Clear();
-        (solver._sides, solver._epsilon, solver._maxLength) = (1 + variants, any.Bank.Epsilon, any.Bank.MaxRouteLength);
+        solver._sides = 1 + variants;
+        solver._epsilon = any.Bank.Epsilon;
+        solver._maxLength = any.Bank.MaxRouteLength;
         return solver;
     }
 
@@ -49,10 +52,13 @@ internal sealed class RouteSolver
     {
         if (bit)
             _ones.Add((Count, 0));
-        _equations.Add((model.Words, model.Bank.Columns, column));
+        _equations.Add(new Equation(model.Words, model.Bank.Columns, column));
     }
 
-    /// <summary>Requires <paramref name="word"/> from column <paramref name="first"/> on, padded with zeros to <paramref name="length"/> bits.</summary>
+    /// <summary>
+    /// Requires <paramref name="word"/> from column <paramref name="first"/> on, padded with zeros to
+    /// <paramref name="length"/> bits.
+    /// </summary>
     public void Require(SwitchModel model, int first, Codeword word, int length)
     {
         for (int i = 0; i < length; i++)
@@ -62,39 +68,55 @@ internal sealed class RouteSolver
     /// <summary>Has a variant flip the bit that was required as number <paramref name="equation"/>.</summary>
     public void Flip(int variant, int equation) => _ones.Add((equation, 1 + variant));
 
-    /// <summary>The route, then each variant's mask, all of one length. Null if the banks allow no route that is long enough.</summary>
+    /// <summary>
+    /// The route, then each variant's mask, all of one length. Null if the banks allow no route that is long enough.
+    /// </summary>
     public byte[][]? Solve(Effort effort)
     {
-        // A system that has a solution in fewer bytes shows it, so each matrix is eliminated once, with a byte to spare.
-        for (int room = Math.Min(_maxLength, NominalLength + 1); ; room = Math.Min(_maxLength, 2 * room))
-        {
-            byte[][]? best = null;
-            int enough = effort == Effort.Nominal ? NominalLength : 1;
-            for (int e = 0; e < 1 << _epsilon && (best is null || best[0].Length > enough); e++)
-            {
-                int length = best is null ? room : best[0].Length - 1;
-                if (Eliminate(e, length))
-                    best = ReadSolutions(e, length);
-            }
+        int shortEnough = effort == Effort.Nominal ? NominalLength : 1;
 
-            if (best is not null || room == _maxLength)
-                return best;
+        // A system that has a solution in fewer bytes shows it, so each matrix is eliminated once, with a byte to
+        // spare.
+        int room = Math.Min(_maxLength, NominalLength + 1);
+        byte[][]? best = SolveWithin(room, shortEnough);
+        while (best is null && room < _maxLength)
+        {
+            room = Math.Min(_maxLength, 2 * room);
+            best = SolveWithin(room, shortEnough);
         }
+
+        return best;
+    }
+
+    // Tries each matrix for a shorter route than the best so far.
+    private byte[][]? SolveWithin(int room, int shortEnough)
+    {
+        byte[][]? best = null;
+        for (int e = 0; e < 1 << _epsilon; e++)
+        {
+            if (!Eliminate(e, room))
+                continue;
+            best = ReadSolutions(e, room);
+            if (best[0].Length <= shortEnough)
+                break;
+            room = best[0].Length - 1;
+        }
+
+        return best;
     }
 
     private bool Eliminate(int e, int length)
     {
-        ReadOnlySpan<(ulong[] Words, int Columns, int Column)> equations = CollectionsMarshal.AsSpan(_equations);
+        ReadOnlySpan<Equation> equations = CollectionsMarshal.AsSpan(_equations);
         Span<ulong> cells = _system.Reset(equations.Length, 8 * length, _sides);
         for (int first = 0; first < equations.Length; first += LinearSystem.TileSize)
         {
-            ReadOnlySpan<(ulong[] Words, int Columns, int Column)> tile = equations.Slice(
-                first,
-                Math.Min(LinearSystem.TileSize, equations.Length - first)
-            );
+            int count = Math.Min(LinearSystem.TileSize, equations.Length - first);
+            ReadOnlySpan<Equation> tile = equations.Slice(first, count);
             for (int word = 0; 8 * word < length; word++)
             {
-                ulong inRoute = ulong.MaxValue >> (8 * Math.Max(0, (8 * word) + 8 - length));
+                int bytesPastRoute = Math.Max(0, (8 * word) + 8 - length);
+                ulong inRoute = ulong.MaxValue >> (8 * bytesPastRoute);
                 int matrix = (word << _epsilon) + e;
                 Span<ulong> lanes = cells.Slice(_system.IndexOf(first, word), tile.Length);
                 for (int i = 0; i < tile.Length; i++)
@@ -115,9 +137,10 @@ internal sealed class RouteSolver
         for (int side = 0; side < _sides; side++)
         {
             _system.Solve(side, solution);
-            byte[] route = routes[side] = new byte[length];
+            byte[] route = new byte[length];
             for (int i = 0; i < length; i++)
                 route[i] = (byte)(solution[i / 8] >> (8 * (i % 8)));
+            routes[side] = route;
             used = Math.Max(used, route.AsSpan().LastIndexOfAnyExcept((byte)0) + 1);
         }
 
@@ -126,5 +149,13 @@ internal sealed class RouteSolver
         // The index's bits are zero in every column, so they are free unknowns and came out as zero.
         routes[0][0] |= (byte)(e << (8 - _epsilon));
         return routes;
+    }
+
+    /// <summary>One column of one switch's matrices, within its <see cref="SwitchModel.Words"/>.</summary>
+    private readonly struct Equation(ulong[] words, int columns, int column)
+    {
+        public readonly ulong[] Words = words;
+        public readonly int Columns = columns;
+        public readonly int Column = column;
     }
 }

@@ -5,7 +5,10 @@ using Switch.Dataplane.Filters;
 
 namespace Switch.Control.Solving;
 
-/// <summary>The first <paramref name="Length"/> bits of an interface label, the first of them highest in <paramref name="Bits"/>.</summary>
+/// <summary>
+/// The first <paramref name="Length"/> bits of an interface label, the first of them highest in
+/// <paramref name="Bits"/>.
+/// </summary>
 internal readonly record struct Codeword(ulong Bits, int Length)
 {
     public static Codeword Parse(string prefix) =>
@@ -26,37 +29,50 @@ internal sealed class SwitchModel
         Forwarder = new Forwarder(config);
         Bank = Forwarder.Bank(epoch)!;
         _turns = config.UnicastCode?.ToDictionary(entry => entry.Xor, entry => Codeword.Parse(entry.Prefix));
-        Words = new ulong[(WordsPerColumn * Bank.Columns) << Bank.Epsilon];
-        Span<byte> mask = stackalloc byte[WordsPerColumn * sizeof(ulong)];
-        for (int e = 0; e < 1 << Bank.Epsilon; e++)
-        {
-            for (int column = 0; column < Bank.Columns; column++)
-            {
-                Bank.CopyColumn(e, column, mask);
-                for (int word = 0; word < WordsPerColumn; word++)
-                {
-                    Words[(((word << Bank.Epsilon) + e) * Bank.Columns) + column] =
-                        BinaryPrimitives.ReadUInt64LittleEndian(mask[(8 * word)..]);
-                }
-            }
-        }
+        Words = WordsOf(Bank);
     }
 
     public Forwarder Forwarder { get; }
 
     public FilterBank Bank { get; }
 
-    /// <summary>The columns as [word][matrix][column], so that all that a short route needs lies in a few cache lines.</summary>
+    /// <summary>
+    /// The columns as [word][matrix][column], so that all that a short route needs lies in a few cache lines.
+    /// </summary>
     public ulong[] Words { get; }
 
     /// <summary>The interface label that leads from either of two ports to the other.</summary>
     public Codeword Turn(int a, int b) => _turns?[a ^ b] ?? new Codeword((ulong)(a ^ b), Forwarder.PortBits);
 
     /// <summary>The shortest entry of the multicast code that has all of <paramref name="ports"/>.</summary>
-    public MulticastCodeEntry Bitmap(List<int> ports) =>
-        Forwarder.MulticastCode is [var only]
-            ? only
-            : Forwarder
-                .MulticastCode.Where(entry => !ports.Except(entry.Ports).Any())
-                .MinBy(entry => entry.Prefix.Length + entry.Ports.Count)!;
+    public MulticastCodeEntry Bitmap(List<int> ports)
+    {
+        IReadOnlyList<MulticastCodeEntry> code = Forwarder.MulticastCode;
+        if (code.Count == 1)
+            return code[0];
+
+        IEnumerable<MulticastCodeEntry> covering = code.Where(entry => !ports.Except(entry.Ports).Any());
+        return covering.MinBy(entry => entry.Prefix.Length + entry.Ports.Count)!;
+    }
+
+    private static ulong[] WordsOf(FilterBank bank)
+    {
+        ulong[] words = new ulong[(WordsPerColumn * bank.Columns) << bank.Epsilon];
+        Span<byte> mask = stackalloc byte[WordsPerColumn * sizeof(ulong)];
+        for (int e = 0; e < 1 << bank.Epsilon; e++)
+        {
+            for (int column = 0; column < bank.Columns; column++)
+            {
+                bank.CopyColumn(e, column, mask);
+                for (int word = 0; word < WordsPerColumn; word++)
+                {
+                    int matrix = (word << bank.Epsilon) + e;
+                    ulong bits = BinaryPrimitives.ReadUInt64LittleEndian(mask[(sizeof(ulong) * word)..]);
+                    words[(matrix * bank.Columns) + column] = bits;
+                }
+            }
+        }
+
+        return words;
+    }
 }

@@ -5,6 +5,11 @@ using Switch.Wire;
 
 namespace Switch.Control.Solving;
 
+/// <summary>
+/// The routes along one path: that from the i-th near port to the j-th far one is <c>From[i] XOR To[j]</c>.
+/// </summary>
+internal sealed record PathRoutes(byte[][] From, byte[][] To, int NominalLength);
+
 /// <summary>Solves unicast routes, and checks each in both directions through the switches' own decision.</summary>
 internal static class UnicastRoutes
 {
@@ -14,30 +19,25 @@ internal static class UnicastRoutes
         RouteSolver solver = RouteSolver.Begin(network[walk[0].Switch]);
         RequireTurns(network, solver, walk);
         nominalLength = solver.NominalLength;
-        byte[] route = (
-            solver.Solve(Effort.Shortest) ?? throw RouteLimit.Exceeded(network, walk[0].Switch, walk[^1].Switch)
-        )[0];
+        byte[][]? solved = solver.Solve(Effort.Shortest);
+        if (solved is null)
+            throw RouteLimit.Exceeded(network, walk[0].Switch, walk[^1].Switch);
+
+        byte[] route = solved[0];
         Check(network, walk, route);
         return route;
     }
 
     /// <summary>
-    /// The routes along a path of two or more switches, for all the given ports at its ends: the one from
-    /// <c>near[i]</c> to <c>far[j]</c> is <c>From[i] XOR To[j]</c>. Null if the path is too long for a route.
+    /// The routes along a path of two or more switches, for all the given ports at its ends.
+    /// Null if the path is too long for a route.
     /// </summary>
-    public static (byte[][] From, byte[][] To)? SolveAll(
-        KeyedNetwork network,
-        Hop[] path,
-        int[] near,
-        int[] far,
-        out int nominalLength
-    )
+    public static PathRoutes? SolveAll(KeyedNetwork network, Hop[] path, int[] near, int[] far)
     {
         RouteSolver solver = RouteSolver.Begin(network[path[0].Switch], near.Length + far.Length - 2);
         RequireEnd(solver, network[path[0].Switch], path[0].Out, near, firstVariant: 0);
         RequireEnd(solver, network[path[^1].Switch], path[^1].In, far, firstVariant: near.Length - 1);
         RequireTurns(network, solver, path.AsSpan(1..^1));
-        nominalLength = solver.NominalLength;
         if (solver.Solve(Effort.Nominal) is not { } solved)
             return null;
 
@@ -47,7 +47,7 @@ internal static class UnicastRoutes
             Check(network, Hop.Close(path, near[i], far[0]), Xor(from[i], to[0]));
         for (int j = 0; j < far.Length; j++)
             Check(network, Hop.Close(path, near[0], far[j]), to[j]);
-        return (from, to);
+        return new PathRoutes(from, to, solver.NominalLength);
     }
 
     public static byte[] Xor(byte[] a, byte[] b)
@@ -71,8 +71,8 @@ internal static class UnicastRoutes
     // The ports' codewords are padded to one length, so that they differ only in their right-hand sides.
     private static void RequireEnd(RouteSolver solver, SwitchModel model, int trunk, int[] ports, int firstVariant)
     {
-        int start = solver.Count,
-            length = 0;
+        int start = solver.Count;
+        int length = 0;
         foreach (int port in ports)
             length = Math.Max(length, model.Turn(port, trunk).Length);
         Codeword first = model.Turn(ports[0], trunk);
@@ -90,27 +90,18 @@ internal static class UnicastRoutes
 
     private static void Check(KeyedNetwork network, Hop[] walk, byte[] route)
     {
-        XsrHeader header = XsrHeader.Write(
-            stackalloc byte[XsrHeader.FixedLength + route.Length],
-            LabelKind.Unicast,
-            network.Epoch,
-            NextProtocol.None,
-            0,
-            route
-        );
+        Span<byte> bytes = stackalloc byte[XsrHeader.FixedLength + route.Length];
+        XsrHeader header = XsrHeader.Write(bytes, LabelKind.Unicast, network.Epoch, NextProtocol.None, hops: 0, route);
         Span<int> egress = stackalloc int[1];
         foreach (Hop hop in walk)
         {
             Forwarder forwarder = network[hop.Switch].Forwarder;
-            if (
-                forwarder.Decide(header, hop.In, egress).Count != 1
-                || egress[0] != hop.Out
-                || forwarder.Decide(header, hop.Out, egress).Count != 1
-                || egress[0] != hop.In
-            )
-            {
+            Verdict there = forwarder.Decide(header, hop.In, egress);
+            bool leadsThere = there.Count == 1 && egress[0] == hop.Out;
+            Verdict back = forwarder.Decide(header, hop.Out, egress);
+            bool leadsBack = back.Count == 1 && egress[0] == hop.In;
+            if (!leadsThere || !leadsBack)
                 throw new UnreachableException($"A solved route goes astray at {forwarder.Config.Name}.");
-            }
         }
     }
 }

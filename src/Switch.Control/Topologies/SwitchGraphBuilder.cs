@@ -4,9 +4,15 @@ using Switch.Dataplane.Input;
 
 namespace Switch.Control.Topologies;
 
-/// <summary>Resolves a topology's nodes and links into a <see cref="SwitchGraph"/>. A link with an error is reported and left out.</summary>
+/// <summary>
+/// Resolves a topology's nodes and links into a <see cref="SwitchGraph"/>. A link with an error is reported and left
+/// out.
+/// </summary>
 internal sealed class SwitchGraphBuilder
 {
+    private const int NoSwitch = -1;
+    private const int NoPort = -1;
+
     private readonly Topology _topology;
     private readonly ErrorList _errors;
 
@@ -20,7 +26,8 @@ internal sealed class SwitchGraphBuilder
 
     private SwitchGraphBuilder(Topology topology, ErrorList errors)
     {
-        (_topology, _errors) = (topology, errors);
+        _topology = topology;
+        _errors = errors;
         _names = [.. topology.Switches, .. topology.Hosts.Select(host => host.Name)];
         _degrees = new int[_names.Length];
         _ports = [.. topology.Switches.Select(_ => new List<GraphPort>())];
@@ -37,32 +44,41 @@ internal sealed class SwitchGraphBuilder
             AddNode(node);
 
         // Every stated interface is known before any is named, so that none is taken twice.
-        (End? A, End? B)[] ends =
-        [
-            .. _topology.Links.Select((link, i) => (Resolve(link.A, i, 0), Resolve(link.B, i, 1))),
-        ];
+        var ends = new (End? A, End? B)[_topology.Links.Count];
+        foreach ((int i, TopologyLink link) in _topology.Links.Index())
+        {
+            ends[i].A = Resolve(link.A, i, side: 0);
+            ends[i].B = Resolve(link.B, i, side: 1);
+        }
+
+        bool allResolved = true;
         for (int i = 0; i < ends.Length; i++)
         {
             ValidateMetrics(i);
-            if (ends[i] is ({ } a, { } b))
+            (End? a, End? b) = ends[i];
+            if (a is not null && b is not null)
                 AddLink(i, a, b);
+            if (a is null || b is null || a.Node == b.Node)
+                allResolved = false;
         }
 
         // A switch whose only link has an error is not reported as well.
-        bool allResolved = ends.All(link => link is ({ } a, { } b) && a.Node != b.Node);
         for (int node = 0; node < _ports.Length; node++)
-        {
-            TopologyLimits.Require($"switches[{node}]", _ports[node].Count, TopologyLimits.Ports, "ports", _errors);
-            if (_ports[node].Count == 0 && allResolved && _nodes[_names[node]] == node)
-            {
-                _errors.Add(
-                    $"switches[{node}]",
-                    $"{ErrorList.Quote(_names[node])} has no link, and a switch needs at least one port"
-                );
-            }
-        }
+            ValidatePortCount(node, mayHaveLostLinks: !allResolved);
 
-        return new SwitchGraph(_topology, [.. _ports.Select(ports => ports.ToArray())]);
+        IEnumerable<string> hosts = _topology.Hosts.Select(host => host.Name);
+        GraphPort[][] ports = [.. _ports.Select(own => own.ToArray())];
+        return new SwitchGraph(_topology.Switches, hosts, ports, _topology.Links.Count);
+    }
+
+    private void ValidatePortCount(int node, bool mayHaveLostLinks)
+    {
+        string name = _names[node];
+        int count = _ports[node].Count;
+        TopologyLimits.Require(PlaceOf(node), count, TopologyLimits.Ports, "ports", _errors);
+        bool repeatsName = _nodes[name] != node;
+        if (count == 0 && !mayHaveLostLinks && !repeatsName)
+            _errors.Add(PlaceOf(node), $"{ErrorList.Quote(name)} has no link, and a switch needs at least one port");
     }
 
     private bool IsSwitch(int node) => node < _ports.Length;
@@ -71,8 +87,8 @@ internal sealed class SwitchGraphBuilder
 
     private void AddNode(int node)
     {
-        string name = _names[node],
-            place = $"{PlaceOf(node)}.name";
+        string name = _names[node];
+        string place = $"{PlaceOf(node)}.name";
         SwitchValidator.ValidateName(place, name, _errors);
         if (IsSwitch(node) && name.AsSpan().ContainsAny('/', '\\'))
             _errors.Add(place, $"{ErrorList.Quote(name)} also names the switch's file, so it cannot hold a slash");
@@ -89,10 +105,9 @@ internal sealed class SwitchGraphBuilder
         string name = colon < 0 ? endpoint : endpoint[..colon].TrimEnd();
         if (!_nodes.TryGetValue(name, out node))
         {
-            _errors.Add(
-                place,
-                $"there is no switch or host {ErrorList.Quote(name)}{(_suggestionsLeft-- > 0 ? Spelling.Suggest(name, _names) : "")}"
-            );
+            string hint = _suggestionsLeft > 0 ? Spelling.Suggest(name, _names) : "";
+            _suggestionsLeft--;
+            _errors.Add(place, $"there is no switch or host {ErrorList.Quote(name)}{hint}");
             return null;
         }
 
@@ -105,76 +120,76 @@ internal sealed class SwitchGraphBuilder
 
     private void ValidateMetrics(int link)
     {
-        if (
-            _topology.Links[link].Cost
-            is { } cost
-                and not (>= TopologyLimits.LeastCost and <= TopologyLimits.GreatestCost)
-        )
+        double? cost = _topology.Links[link].Cost;
+        bool isCostValid = cost is null or (>= TopologyLimits.LeastCost and <= TopologyLimits.GreatestCost);
+        if (!isCostValid)
         {
             _errors.Add(
                 $"links[{link}].cost",
                 $"{cost} is not between {TopologyLimits.LeastCost} and {TopologyLimits.GreatestCost}"
             );
         }
+
         if (_topology.Links[link].Weight is { } weight)
             _errors.RequireRange($"links[{link}].weight", weight, 1, EdgeValidator.MaxWeight);
     }
 
     private void AddLink(int link, End a, End b)
     {
-        if (a.Node > b.Node)
-            (a, b) = (b, a);
-        if (a.Node == b.Node || !IsSwitch(a.Node))
+        // Switches have the lower numbers, so the near end is a switch if either is.
+        (End near, End far) = a.Node <= b.Node ? (a, b) : (b, a);
+        if (near.Node == far.Node)
         {
-            _errors.Add(
-                $"links[{link}].endpoints",
-                a.Node == b.Node
-                    ? $"both ends are on {ErrorList.Quote(_names[a.Node])}"
-                    : "both ends are hosts; one must be a switch"
-            );
+            _errors.Add($"links[{link}].endpoints", $"both ends are on {ErrorList.Quote(_names[near.Node])}");
             return;
         }
 
-        double stated = _topology.Links[link].Cost ?? 1;
-        long cost = Math.Max(
-            1,
-            (long)Math.Round(Math.Min(stated, TopologyLimits.GreatestCost) / TopologyLimits.LeastCost)
-        );
-        (int near, string nearName, string farName) = (
-            _ports[a.Node].Count,
-            InterfaceOf(a, link),
-            InterfaceOf(b, link)
-        );
-        if (IsSwitch(b.Node))
+        if (!IsSwitch(near.Node))
         {
-            _ports[a.Node].Add(new GraphPort(nearName, link, cost, b.Node, _ports[b.Node].Count, null));
-            _ports[b.Node].Add(new GraphPort(farName, link, cost, a.Node, near, null));
+            _errors.Add($"links[{link}].endpoints", "both ends are hosts; one must be a switch");
+            return;
+        }
+
+        long cost = CostOf(_topology.Links[link]);
+        int nearPort = _ports[near.Node].Count;
+        string nearName = InterfaceOf(near, link);
+        string farName = InterfaceOf(far, link);
+        if (IsSwitch(far.Node))
+        {
+            int farPort = _ports[far.Node].Count;
+            _ports[near.Node].Add(new GraphPort(nearName, link, cost, far.Node, farPort, Host: null));
+            _ports[far.Node].Add(new GraphPort(farName, link, cost, near.Node, nearPort, Host: null));
         }
         else
         {
-            var host = new Attachment(
-                _names[b.Node],
-                farName,
-                _topology.Hosts[b.Node - _ports.Length].Native,
-                a.Node,
-                near
-            );
-            _ports[a.Node].Add(new GraphPort(nearName, link, cost, -1, -1, host));
+            TopologyHost host = _topology.Hosts[far.Node - _ports.Length];
+            var attachment = new Attachment(host.Name, farName, host.Native, near.Node, nearPort);
+            _ports[near.Node].Add(new GraphPort(nearName, link, cost, NoSwitch, NoPort, attachment));
         }
+    }
+
+    // A cost that is out of range has been reported, but the search for further errors must still work with it.
+    private static long CostOf(TopologyLink link)
+    {
+        double stated = Math.Min(link.Cost ?? 1, TopologyLimits.GreatestCost);
+        long thousandths = (long)Math.Round(stated / TopologyLimits.LeastCost);
+        return Math.Max(1, thousandths);
     }
 
     private string InterfaceOf(End end, int link)
     {
-        int number = _degrees[end.Node]++;
-        string? name = end.Interface;
-        while (name is null)
-        {
-            string candidate = InterfaceNames.For(_names[end.Node], end.Node, IsSwitch(end.Node), number++);
-            name = _interfaces.TryAdd((end.Node, candidate), link) ? candidate : null;
-        }
+        int earlierLinks = _degrees[end.Node];
+        _degrees[end.Node]++;
+        if (end.Interface is not null)
+            return end.Interface;
 
-        return name;
+        for (int number = earlierLinks; ; number++)
+        {
+            string candidate = InterfaceNames.For(_names[end.Node], end.Node, IsSwitch(end.Node), number);
+            if (_interfaces.TryAdd((end.Node, candidate), link))
+                return candidate;
+        }
     }
 
-    private readonly record struct End(int Node, string? Interface);
+    private sealed record End(int Node, string? Interface);
 }

@@ -3,11 +3,15 @@ using Switch.Wire;
 
 namespace Switch.Control.Topologies;
 
-/// <summary>A topology file. Null stands for a key that the file leaves out.</summary>
+/// <summary>
+/// A topology file as it was written: switches, hosts and links by name. Null stands for a key that it leaves out.
+/// </summary>
 public sealed record Topology
 {
+    internal const int DefaultEpsilon = 4;
+
     /// <summary>ε: each bank has 2^ε matrices. The default is 4.</summary>
-    public int Epsilon { get; init; } = 4;
+    public int Epsilon { get; init; } = DefaultEpsilon;
 
     /// <summary>The switches' names.</summary>
     public required IReadOnlyList<string> Switches { get; init; }
@@ -57,7 +61,9 @@ public sealed record Topology
     /// <summary>The rows of a cyclic or written-out matrix. The default is all that a route can use.</summary>
     public int? Rows { get; init; }
 
-    /// <summary>The key of the epochs that have none of their own. Without one, a bank follows from its switch's name.</summary>
+    /// <summary>
+    /// The key of the epochs that have none of their own. Without one, a bank follows from its switch's name.
+    /// </summary>
     public string? Secret { get; init; }
 
     /// <summary>The epochs that get a bank. The default is <see cref="Epoch"/> alone.</summary>
@@ -66,11 +72,13 @@ public sealed record Topology
     /// <summary>The epoch that edges and labels use. The default is the first of <see cref="Epochs"/>, or 0.</summary>
     public int? Epoch { get; init; }
 
-    internal int EpochInUse => Epoch ?? (Epochs is [var first, ..] ? first.Epoch : 0);
+    internal int EpochInUse => Epoch ?? FirstEpoch;
 
     internal IReadOnlyList<TopologyEpoch> BankEpochs => Epochs ?? [new TopologyEpoch(EpochInUse)];
 
     internal bool HasSecret => BankEpochs.Any(epoch => (epoch.Secret ?? Secret) is not null);
+
+    private int FirstEpoch => Epochs is { Count: > 0 } ? Epochs[0].Epoch : 0;
 
     /// <summary>Gives the size alone, since the rest may be secret.</summary>
     public override string ToString() => $"{Switches.Count} switches, {Hosts.Count} hosts, {Links.Count} links";

@@ -15,7 +15,8 @@ internal sealed class TopologyBuilder(string source)
     public void AddHost(int node, string? name = null)
     {
         _hosts++;
-        Link(Add(name ?? $"h{_hosts}", isSwitch: false), node);
+        int host = Add(name ?? $"h{_hosts}", isSwitch: false);
+        Link(host, node);
     }
 
     public void Link(int a, int b) => _links.Add(new TopologyLink(NextEndpoint(a), NextEndpoint(b)));

@@ -10,20 +10,18 @@ internal static class TopologyExpansion
     public static Topology NameInterfaces(Topology topology)
     {
         SwitchGraph graph = SwitchGraphBuilder.Build(topology, new ErrorList("topology"));
-        ILookup<int, string> ends = graph
-            .Ports.SelectMany(
-                (ports, node) =>
-                    ports.SelectMany(port => EndsOf(graph.Switches[node], port).Select(end => (port.Link, End: end)))
-            )
-            .ToLookup(entry => entry.Link, entry => entry.End);
-        return topology with
+        List<string>[] ends = [.. topology.Links.Select(_ => new List<string>())];
+        foreach ((int node, GraphPort[] ports) in graph.Ports.Index())
         {
-            Links = [.. topology.Links.Select((link, i) => link with { A = ends[i].First(), B = ends[i].Last() })],
-        };
-    }
+            foreach (GraphPort port in ports)
+            {
+                if (port.Host is { } host)
+                    ends[port.Link].Add($"{host.Host}:{host.Interface}");
+                ends[port.Link].Add($"{graph.Switches[node]}:{port.Interface}");
+            }
+        }
 
-    private static string[] EndsOf(string name, GraphPort port) =>
-        port.Host is { } host
-            ? [$"{host.Host}:{host.Interface}", $"{name}:{port.Interface}"]
-            : [$"{name}:{port.Interface}"];
+        TopologyLink[] links = [.. topology.Links.Select((link, i) => link with { A = ends[i][0], B = ends[i][1] })];
+        return topology with { Links = links };
+    }
 }

@@ -14,57 +14,50 @@ public static class TopologyFile
     /// <param name="content">The file's bytes, in UTF-8 or UTF-16.</param>
     /// <param name="source">What errors call the file.</param>
     /// <exception cref="InvalidInputException">The file has errors.</exception>
-    public static Topology Parse(ReadOnlyMemory<byte> content, string source) =>
-        JsonInput.Read(content, source, Version, Read, (topology, errors) =>
-            TopologyValidator.Validate(topology, errors)
-        );
+    public static Topology Parse(ReadOnlyMemory<byte> content, string source)
+    {
+        using JsonDocument document = JsonInput.Parse(content, source);
+        return Read(document.RootElement, source);
+    }
 
     /// <summary>The file for <paramref name="topology"/>, in UTF-8.</summary>
     public static byte[] Serialize(Topology topology) => JsonOutput.Object(json => Write(json, topology));
 
-    /// <summary>Whether a JSON file is meant as a topology, and not as a switch file. Null if its keys do not tell.</summary>
+    /// <summary>
+    /// Whether a JSON file is meant as a topology, and not as a switch file. Null if its keys do not tell.
+    /// </summary>
+    internal static bool? IsTopology(JsonElement root)
+    {
+        if (root.ValueKind != JsonValueKind.Object)
+            return null;
+
+        string[] keys = [.. root.EnumerateObject().Select(key => key.Name.Trim().ToUpperInvariant())];
+        bool hasTopologyKey = keys.Any(key => key is "SWITCHES" or "LINKS" or "HOSTS");
+        bool hasSwitchKey = keys.Any(key => key is "PORTS" or "BANKS");
+        return hasTopologyKey == hasSwitchKey ? null : hasTopologyKey;
+    }
+
     internal static bool? IsTopology(ReadOnlyMemory<byte> content, string source)
     {
         using JsonDocument document = JsonInput.Parse(content, source);
-        string[] keys =
-            document.RootElement.ValueKind == JsonValueKind.Object
-                ? [.. document.RootElement.EnumerateObject().Select(key => key.Name.Trim().ToUpperInvariant())]
-                : [];
-        bool topology = keys.Any(key => key is "SWITCHES" or "LINKS" or "HOSTS");
-        return topology == keys.Any(key => key is "PORTS" or "BANKS") ? null : topology;
+        return IsTopology(document.RootElement);
     }
 
-    private static Topology Read(JsonFields file) =>
+    /// <summary>As <see cref="Parse"/>, for a file whose JSON has been parsed.</summary>
+    internal static Topology Read(JsonElement root, string source) =>
+        JsonInput.Read(root, source, Version, ReadKeys, Validate);
+
+    private static void Validate(Topology topology, ErrorList errors) => TopologyValidator.Validate(topology, errors);
+
+    private static Topology ReadKeys(JsonFields file) =>
         new()
         {
-            Epsilon = file.Optional("epsilon")?.Int() ?? 4,
-            Switches = file.Required("switches").List(node => node.Object(keys => Name(keys.Required("name")))),
-            Hosts = file.Optional("hosts")
-                ?.List(node =>
-                    node.Object(keys => new TopologyHost(
-                        Name(keys.Required("name")),
-                        keys.Optional("native")?.Bool() ?? false
-                    ))
-                )
-                ?? [],
-            Links = file.Required("links").List(link => link.Object(ReadLink)),
-            Groups = file.Optional("groups")
-                ?.List(group =>
-                    group.Object(keys => new TopologyGroup(
-                        EdgeSection.ReadGroupAddress(keys.Required("address")),
-                        keys.Required("members").List(Name)
-                    ))
-                )
-                ?? [],
-            Pins = file.Optional("pins")
-                ?.List(pin =>
-                    pin.Object(keys => new TopologyPin(
-                        Name(keys.Required("from")),
-                        Name(keys.Required("to")),
-                        keys.Required("via").List(Name)
-                    ))
-                )
-                ?? [],
+            Epsilon = file.Optional("epsilon")?.Int() ?? Topology.DefaultEpsilon,
+            Switches = file.Required("switches").Objects(node => Name(node.Required("name"))),
+            Hosts = file.Optional("hosts")?.Objects(ReadHost) ?? [],
+            Links = file.Required("links").Objects(ReadLink),
+            Groups = file.Optional("groups")?.Objects(ReadGroup) ?? [],
+            Pins = file.Optional("pins")?.Objects(ReadPin) ?? [],
             Optimize = file.Optional("optimize")?.Bool(),
             Carrier = file.Optional("carrier")?.Enum<Carrier>(),
             EtherType = file.Optional("etherType")?.Int(),
@@ -83,10 +76,24 @@ public static class TopologyFile
 
     private static string Name(JsonField field) => field.Name().Trim();
 
-    private static TopologyEpoch ReadEpoch(JsonField field) =>
-        field.Kind == JsonValueKind.Number ? new TopologyEpoch(field.Int())
-        : field.Kind == JsonValueKind.String && int.TryParse(field.String(), out int epoch) ? new TopologyEpoch(epoch)
-        : field.Object(keys => new TopologyEpoch(keys.Required("epoch").Int(), keys.Optional("secret")?.String()));
+    private static TopologyHost ReadHost(JsonFields host) =>
+        new(Name(host.Required("name")), host.Optional("native")?.Bool() ?? false);
+
+    private static TopologyGroup ReadGroup(JsonFields group) =>
+        new(EdgeSection.ReadGroupAddress(group.Required("address")), group.Required("members").List(Name));
+
+    private static TopologyPin ReadPin(JsonFields pin) =>
+        new(Name(pin.Required("from")), Name(pin.Required("to")), pin.Required("via").List(Name));
+
+    // An epoch with no secret of its own may be written as its bare number.
+    private static TopologyEpoch ReadEpoch(JsonField field)
+    {
+        if (field.Kind == JsonValueKind.Number)
+            return new TopologyEpoch(field.Int());
+        if (field.Kind == JsonValueKind.String && int.TryParse(field.String(), out int epoch))
+            return new TopologyEpoch(epoch);
+        return field.Object(keys => new TopologyEpoch(keys.Required("epoch").Int(), keys.Optional("secret")?.String()));
+    }
 
     private static TopologyLink ReadLink(JsonFields link)
     {

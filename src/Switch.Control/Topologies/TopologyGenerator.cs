@@ -2,10 +2,15 @@ using Switch.Dataplane.Input;
 
 namespace Switch.Control.Topologies;
 
-/// <summary>Makes the usual topologies. Each method throws <see cref="InvalidInputException"/> for a size that is impossible or over a limit.</summary>
+/// <summary>
+/// Makes the usual topologies. Each method throws <see cref="InvalidInputException"/> for a size that is impossible or
+/// over a limit.
+/// </summary>
 public static class TopologyGenerator
 {
-    /// <summary>The paper's two-tier Clos: every leaf is linked to every spine, and has a host on each of its other ports.</summary>
+    /// <summary>
+    /// The paper's two-tier Clos: every leaf is linked to every spine, and has a host on each of its other ports.
+    /// </summary>
     public static Topology Clos(int spines, int leaves, int ports)
     {
         var errors = new ErrorList("clos");
@@ -18,8 +23,9 @@ public static class TopologyGenerator
         TopologyLimits.RequireSize(spines + leaves, leaves * (ports - spines), leaves * ports, errors);
 
         var builder = new TopologyBuilder("clos");
-        int[] upper = AddSwitches(builder, "spine", 0, spines);
-        LinkTiers(builder, AddSwitches(builder, "leaf", 0, leaves), upper, ports - spines);
+        int[] upper = AddSwitches(builder, "spine", earlier: 0, spines);
+        int[] lower = AddSwitches(builder, "leaf", earlier: 0, leaves);
+        LinkTiers(builder, lower, upper, hosts: ports - spines);
         return builder.Build();
     }
 
@@ -32,14 +38,16 @@ public static class TopologyGenerator
             errors.Add("k", $"{k} is odd, but half of a switch's ports lead up and half down");
         errors.ThrowIfAny();
         int half = k / 2;
-        TopologyLimits.RequireSize(5L * half * half, (long)k * half * half, 3L * k * half * half, errors);
+        long hosts = (long)k * half * half;
+        TopologyLimits.RequireSize(switches: 5L * half * half, hosts, links: 3 * hosts, errors);
 
         var builder = new TopologyBuilder("fat-tree");
         int[] cores = AddSwitches(builder, "core", 0, half * half);
         for (int pod = 0; pod < k; pod++)
         {
             int[] upper = AddSwitches(builder, "agg", pod * half, half);
-            LinkTiers(builder, AddSwitches(builder, "edge", pod * half, half), upper, half);
+            int[] lower = AddSwitches(builder, "edge", pod * half, half);
+            LinkTiers(builder, lower, upper, hosts: half);
             for (int core = 0; core < cores.Length; core++)
                 builder.Link(upper[core / half], cores[core]);
         }
@@ -56,15 +64,18 @@ public static class TopologyGenerator
     private static Topology Chain(string source, int switches, int hosts, bool closed)
     {
         var errors = new ErrorList(source);
-        errors.RequireRange("switches", switches, closed ? 2 : 1, TopologyLimits.Switches);
-        errors.RequireRange("hosts", hosts, switches == 1 ? 1 : 0, TopologyLimits.Ports - 2);
+        int fewestSwitches = closed ? 2 : 1;
+        int fewestHosts = switches == 1 ? 1 : 0;
+        errors.RequireRange("switches", switches, fewestSwitches, TopologyLimits.Switches);
+        errors.RequireRange("hosts", hosts, fewestHosts, TopologyLimits.Ports - 2);
         errors.ThrowIfAny();
         TopologyLimits.RequireSize(switches, switches * hosts, switches * (hosts + 1), errors);
 
         var builder = new TopologyBuilder(source);
         int[] nodes = AddSwitches(builder, "s", 0, switches);
-        LinkTiers(builder, nodes, [], hosts);
-        for (int i = 0; i < (closed ? switches : switches - 1); i++)
+        LinkTiers(builder, nodes, upper: [], hosts);
+        int trunks = closed ? switches : switches - 1;
+        for (int i = 0; i < trunks; i++)
             builder.Link(nodes[i], nodes[(i + 1) % switches]);
         return builder.Build();
     }

@@ -28,9 +28,8 @@ internal static class TopologyValidator
     private static void ValidateEdges(Topology topology, ErrorList errors)
     {
         SwitchValidator.ValidateCarriers(topology.EtherType, topology.MplsLabel, errors);
-        errors.RequireRange("mtu", topology.Mtu, 68, TopologyLimits.Mtu);
-        errors.RequireRange("maxHosts", topology.MaxHosts, 8, 1 << 22);
-        errors.RequireRange("ageSeconds", topology.AgeSeconds, 1, 1_000_000);
+        errors.RequireRange("mtu", topology.Mtu, SwitchValidator.MinMtu, TopologyLimits.Mtu);
+        EdgeValidator.ValidateHostTable(prefix: "", topology.MaxHosts, topology.AgeSeconds, errors);
         // One of an edge's paths is kept for the backup.
         errors.RequireRange("maxPaths", topology.MaxPaths, 1, EdgeValidator.MaxPaths - 1);
     }
@@ -39,14 +38,11 @@ internal static class TopologyValidator
     {
         const string EmptySecret = "a secret cannot be empty; leave the key out for none";
         errors.RequireRange("epsilon", topology.Epsilon, 0, SwitchConfig.MaxEpsilon);
-        if (topology.Rows is not null && topology.Bank is null or BankForm.Seed)
+        bool isSeeded = topology.Bank is null or BankForm.Seed;
+        if (isSeeded && topology.Rows is not null)
             errors.Add("rows", "a seed gives all the rows; set \"bank\" to cyclic or matrices, or leave this key out");
-        errors.RequireRange(
-            "rows",
-            topology.Rows,
-            1,
-            (8 * XsrHeader.MaxRouteLength) - Math.Clamp(topology.Epsilon, 0, SwitchConfig.MaxEpsilon)
-        );
+        int epsilon = Math.Clamp(topology.Epsilon, 0, SwitchConfig.MaxEpsilon);
+        errors.RequireRange("rows", topology.Rows, 1, BankValidator.MostRows(epsilon));
         if (topology.Secret is "")
             errors.Add("secret", EmptySecret);
         errors.RequireRange("epoch", topology.Epoch, 0, XsrHeader.Epochs - 1);
@@ -69,25 +65,26 @@ internal static class TopologyValidator
         }
         else if (!seen.Contains(topology.EpochInUse))
         {
-            errors.Add(
-                "epoch",
-                $"epoch {topology.EpochInUse} has no bank; the epochs are {string.Join(", ", seen.Take(XsrHeader.Epochs))}"
-            );
+            string listed = string.Join(", ", seen.Take(XsrHeader.Epochs));
+            errors.Add("epoch", $"epoch {topology.EpochInUse} has no bank; the epochs are {listed}");
         }
     }
 
     private static void ValidateStorage(int epsilon, SwitchGraph graph, ErrorList errors)
     {
-        // A guard and a prefix fit in one block beside the bitmap, and a column takes 256 bytes.
+        if (epsilon is < 0 or > SwitchConfig.MaxEpsilon)
+            return;
+
+        // A guard and a prefix fit in one block beside the bitmap.
         const int GuardAndPrefix = 12;
-        long columns = graph.Ports.Sum(ports =>
-            (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix) * FilterBank.BlockColumns
-        );
-        if (epsilon is >= 0 and <= SwitchConfig.MaxEpsilon && (256 * columns) << epsilon > TopologyLimits.BankBytes)
+        long blocks = graph.Ports.Sum(ports => (long)FilterBank.BlocksFor(ports.Length + GuardAndPrefix));
+        long bytes = (blocks * FilterBank.BlockColumns * FilterBank.ColumnBytes) << epsilon;
+        if (bytes > TopologyLimits.BankBytes)
         {
+            string limit = $"{TopologyLimits.BankBytes >> 20} MiB";
             errors.Add(
                 "epsilon",
-                $"with {epsilon}, this network's banks take more than the limit of {TopologyLimits.BankBytes >> 20} MiB; lower it"
+                $"with {epsilon}, this network's banks take more than the limit of {limit}; lower it"
             );
         }
     }
@@ -105,7 +102,8 @@ internal static class TopologyValidator
             foreach ((int j, string name) in group.Members.Index())
             {
                 string place = $"groups[{i}].members[{j}]";
-                if (OrdinaryHost(place, name, graph, errors) is { } member && !members.Add(member))
+                Attachment? member = OrdinaryHost(place, name, graph, errors);
+                if (member is not null && !members.Add(member))
                     errors.Add(place, $"{ErrorList.Quote(name)} is listed twice");
             }
         }
@@ -118,16 +116,14 @@ internal static class TopologyValidator
         foreach ((int i, TopologyPin pin) in pins.Take(TopologyLimits.Pins).Index())
         {
             string place = $"pins[{i}]";
-            Attachment? from = OrdinaryHost($"{place}.from", pin.From, graph, errors),
-                to = OrdinaryHost($"{place}.to", pin.To, graph, errors);
+            Attachment? from = OrdinaryHost($"{place}.from", pin.From, graph, errors);
+            Attachment? to = OrdinaryHost($"{place}.to", pin.To, graph, errors);
             if (from is null || to is null)
                 continue;
             if (from.Switch == to.Switch)
             {
-                errors.Add(
-                    place,
-                    $"both hosts are on {ErrorList.Quote(graph.Switches[from.Switch])}, which passes their frames without a label"
-                );
+                string shared = ErrorList.Quote(graph.Switches[from.Switch]);
+                errors.Add(place, $"both hosts are on {shared}, which passes their frames without a label");
             }
             if (!pairs.Add((from, to)))
                 errors.Add(place, "another pin leads from the same host to the same host");
@@ -148,14 +144,16 @@ internal static class TopologyValidator
         if (host is null)
         {
             errors.Add(place, graph.WhyNotAHost(name));
+            return null;
         }
-        else if (host.Native)
+
+        if (host.Native)
         {
-            errors.Add(
-                place,
-                $"{ErrorList.Quote(name)} is native, so no edge serves it; make its labels with 'xsr label'"
-            );
+            string quoted = ErrorList.Quote(name);
+            errors.Add(place, $"{quoted} is native, so no edge serves it; make its labels with 'xsr label'");
+            return null;
         }
-        return host is { Native: false } ? host : null;
+
+        return host;
     }
 }

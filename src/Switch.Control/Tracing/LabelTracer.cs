@@ -15,7 +15,9 @@ internal sealed record TraceStep(int Depth, int Switch, int In, long Copies, str
 /// <param name="Complete">False if a bitmap label flooded so much that the trace was cut short.</param>
 internal sealed record Trace(List<TraceStep> Steps, Dictionary<Attachment, long> Deliveries, bool Complete);
 
-/// <summary>Follows any header through the switches' own decision, with the banks of every epoch. Not thread-safe.</summary>
+/// <summary>
+/// Follows any header through the switches' own decision, with the banks of every epoch. Not thread-safe.
+/// </summary>
 internal sealed class LabelTracer(KeyedNetwork network)
 {
     private const int MostSteps = 20_000;
@@ -35,8 +37,9 @@ internal sealed class LabelTracer(KeyedNetwork network)
             Dictionary<(int, int), long> next = [];
             foreach (((int node, int ingress), long copies) in arrivals)
             {
-                steps.Add(Step(bytes, depth, node, ingress, copies));
-                foreach (GraphPort port in steps[^1].Out.Select(id => network.Graph.Ports[node][id]))
+                TraceStep step = Step(bytes, depth, node, ingress, copies);
+                steps.Add(step);
+                foreach (GraphPort port in step.Out.Select(id => network.Graph.Ports[node][id]))
                 {
                     if (port.Host is { } host)
                         Add(deliveries, host, copies);
@@ -60,12 +63,20 @@ internal sealed class LabelTracer(KeyedNetwork network)
     {
         if (!XsrHeader.TryRead(bytes, out XsrHeader header))
             return new TraceStep(depth, node, ingress, copies, null, DropReason.Malformed, []);
-        Forwarder forwarder = _forwarders[node] ??=
-            network.Topology.BankEpochs.Count == 1
-                ? network[node].Forwarder
-                : new Forwarder(network.Core(node, network.Topology.BankEpochs));
+        Forwarder forwarder = ForwarderOf(node);
         Verdict verdict = forwarder.Decide(header, ingress, _egress);
         string? label = verdict.Drop == DropReason.BadVersion ? null : forwarder.DescribeLabel(header);
         return new TraceStep(depth, node, ingress, copies, label, verdict.Drop, _egress[..verdict.Count]);
+    }
+
+    // The solver's forwarder has the bank of only the epoch in use.
+    private Forwarder ForwarderOf(int node)
+    {
+        IReadOnlyList<TopologyEpoch> epochs = network.Topology.BankEpochs;
+        if (epochs.Count == 1)
+            return network[node].Forwarder;
+
+        _forwarders[node] ??= new Forwarder(network.Core(node, epochs));
+        return _forwarders[node]!;
     }
 }

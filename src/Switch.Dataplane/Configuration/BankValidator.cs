@@ -6,6 +6,9 @@ namespace Switch.Dataplane.Configuration;
 /// <summary>The rules of a switch file's banks. No message quotes a bank, since it may be secret.</summary>
 internal static class BankValidator
 {
+    /// <summary>The bits of the longest route, less those of its filter index.</summary>
+    public static int MostRows(int epsilon) => (8 * XsrHeader.MaxRouteLength) - epsilon;
+
     public static void Validate(SwitchConfig config, ErrorList errors)
     {
         if (config.Banks.Count == 0)
@@ -17,7 +20,8 @@ internal static class BankValidator
             errors.RequireRange($"{place}.epoch", bank.Epoch, 0, XsrHeader.Epochs - 1);
             if (!errors.Covers($"{place}.epoch") && !epochs.Add(bank.Epoch))
                 errors.Add($"{place}.epoch", $"another bank has epoch {bank.Epoch}");
-            if (new object?[] { bank.Seed, bank.Cyclic, bank.Matrices }.Count(form => form is not null) != 1)
+            object?[] forms = [bank.Seed, bank.Cyclic, bank.Matrices];
+            if (forms.Count(form => form is not null) != 1)
                 errors.Add(place, "give exactly one of seed, cyclic and matrices");
             if (errors.Covers("epsilon"))
                 continue;
@@ -46,7 +50,8 @@ internal static class BankValidator
         ErrorList errors
     )
     {
-        int width = matrices is [[var first, ..], ..] ? first.Length : 0;
+        bool hasFirstRow = matrices.Count > 0 && matrices[0].Count > 0;
+        int width = hasFirstRow ? matrices[0][0].Length : 0;
         foreach ((int e, IReadOnlyList<string> rows) in matrices.Index())
         {
             ValidateRows($"{place}[{e}]", rows.Count, matrices[0].Count, epsilon, errors);
@@ -71,7 +76,7 @@ internal static class BankValidator
 
     private static void ValidateRows(string place, int rows, int firstRows, int epsilon, ErrorList errors)
     {
-        int most = (8 * XsrHeader.MaxRouteLength) - epsilon;
+        int most = MostRows(epsilon);
         if (rows == 0 || rows > most)
             errors.Add(place, $"has {rows} rows, but a matrix has 1 to {most}");
         else if (rows != firstRows)

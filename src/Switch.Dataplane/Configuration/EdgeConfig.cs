@@ -25,7 +25,9 @@ public sealed record EdgeConfig(int Site)
     /// <summary>The other sites that can be reached.</summary>
     public IReadOnlyList<PeerConfig> Peers { get; init; } = [];
 
-    /// <summary>Trees that together reach every access port, this switch's too, once each, along each peer's first path.</summary>
+    /// <summary>
+    /// Trees that together reach every access port, this switch's too, once each, along each peer's first path.
+    /// </summary>
     public IReadOnlyList<TreeConfig> Flood { get; init; } = [];
 
     /// <summary>The declared multicast groups.</summary>

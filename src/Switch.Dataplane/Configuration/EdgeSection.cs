@@ -16,39 +16,17 @@ internal static class EdgeSection
             MaxHosts = edge.Optional("maxHosts")?.Int(),
             AgeSeconds = edge.Optional("ageSeconds")?.Int(),
             Protect = edge.Optional("protect")?.Bool(),
-            Peers = edge.Optional("peers")?.List(peer => peer.Object(ReadPeer)) ?? [],
-            Flood = edge.Optional("flood")?.List(ReadTree) ?? [],
-            Groups = edge.Optional("groups")
-                ?.List(group =>
-                    group.Object(keys => new GroupConfig(
-                        ReadGroupAddress(keys.Required("address")),
-                        keys.Required("members").List(ReadSitePort),
-                        keys.Required("trees").List(ReadTree)
-                    ))
-                )
-                ?? [],
-            Pins = edge.Optional("pins")
-                ?.List(pin =>
-                    pin.Object(keys => new PinConfig(
-                        keys.Required("port").Int(),
-                        ReadSitePort(keys.Required("to")),
-                        keys.Required("route").Bytes()
-                    ))
-                )
-                ?? [],
+            Peers = edge.Optional("peers")?.Objects(ReadPeer) ?? [],
+            Flood = edge.Optional("flood")?.Objects(ReadTree) ?? [],
+            Groups = edge.Optional("groups")?.Objects(ReadGroup) ?? [],
+            Pins = edge.Optional("pins")?.Objects(ReadPin) ?? [],
         };
 
     public static IPAddress ReadGroupAddress(JsonField field)
     {
         string text = field.String().Trim();
-        // The parser also takes octal and short forms, which would silently name another group, and ports and interfaces.
-        if (
-            IPAddress.TryParse(text, out IPAddress? address)
-            && (text.Contains(':') ? !text.AsSpan().ContainsAny('[', '%') : address.ToString() == text)
-        )
-        {
+        if (IPAddress.TryParse(text, out IPAddress? address) && IsPlainForm(text, address))
             return address;
-        }
         field.Error($"{ErrorList.Quote(text)} is not an IPv4 or IPv6 address");
         return IPAddress.None;
     }
@@ -91,34 +69,50 @@ internal static class EdgeSection
         });
     }
 
-    private static PeerConfig ReadPeer(JsonFields peer) =>
-        new(
-            peer.Required("site").Int(),
-            peer.Required("ports").List(port => port.Int()),
-            peer.Required("paths")
-                .List(path =>
-                    path.Object(keys => new PathConfig(ReadRoutes(keys.Required("to")))
-                    {
-                        From = keys.Optional("from") is { } from ? ReadRoutes(from) : null,
-                        Weight = keys.Optional("weight")?.Int(),
-                    })
-                )
-        )
+    // The parser also takes octal and short forms, which would silently name another group, and ports and interfaces.
+    private static bool IsPlainForm(string text, IPAddress address)
+    {
+        bool isV6 = text.Contains(':');
+        return isV6 ? !text.AsSpan().ContainsAny('[', '%') : address.ToString() == text;
+    }
+
+    private static PeerConfig ReadPeer(JsonFields peer)
+    {
+        int site = peer.Required("site").Int();
+        int[] ports = peer.Required("ports").List(port => port.Int());
+        PathConfig[] paths = peer.Required("paths").Objects(ReadPath);
+        return new PeerConfig(site, ports, paths)
         {
             Name = peer.Optional("name")?.Name(),
             Hosts = peer.Optional("hosts")?.List(host => host.Name()),
         };
+    }
 
-    private static TreeConfig ReadTree(JsonField tree) =>
-        tree.Object(keys => new TreeConfig(keys.Required("route").Bytes())
+    private static PathConfig ReadPath(JsonFields path) =>
+        new(path.Required("to").List(ReadRoute))
         {
-            Ingress = keys.Optional("ingress") is { } ingress ? ReadRoutes(ingress) : null,
-        });
+            From = path.Optional("from")?.List(ReadRoute),
+            Weight = path.Optional("weight")?.Int(),
+        };
 
-    private static SitePort ReadSitePort(JsonField field) =>
-        field.Object(keys => new SitePort(keys.Required("site").Int(), keys.Required("port").Int()));
+    private static TreeConfig ReadTree(JsonFields tree) =>
+        new(tree.Required("route").Bytes()) { Ingress = tree.Optional("ingress")?.List(ReadRoute) };
 
-    private static byte[][] ReadRoutes(JsonField field) => field.List(route => route.Bytes());
+    private static GroupConfig ReadGroup(JsonFields group)
+    {
+        IPAddress address = ReadGroupAddress(group.Required("address"));
+        SitePort[] members = group.Required("members").Objects(ReadSitePort);
+        TreeConfig[] trees = group.Required("trees").Objects(ReadTree);
+        return new GroupConfig(address, members, trees);
+    }
+
+    private static PinConfig ReadPin(JsonFields pin) =>
+        new(pin.Required("port").Int(), pin.Required("to").Object(ReadSitePort), pin.Required("route").Bytes());
+
+    private static SitePort ReadSitePort(JsonFields place) =>
+        new(place.Required("site").Int(), place.Required("port").Int());
+
+    private static byte[] ReadRoute(JsonField route) => route.Bytes();
 
     private static IReadOnlyList<T>? OrNull<T>(IReadOnlyList<T> items) => items.Count == 0 ? null : items;
 

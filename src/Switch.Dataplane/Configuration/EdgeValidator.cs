@@ -12,24 +12,31 @@ internal sealed class EdgeValidator
     public const int MaxPaths = 64;
     public const int MaxWeight = 1000;
 
+    private const int SmallestHostTable = 8;
+    private const int LargestHostTable = 1 << 22;
+    private const int MaxAgeSeconds = 1_000_000;
+
     private readonly ErrorList _errors;
     private readonly int[] _access;
     private readonly HashSet<SitePort> _known;
 
-    private EdgeValidator(int site, int[] access, ErrorList errors) =>
-        (_access, _errors, _known) = (access, errors, [.. access.Select(port => new SitePort(site, port))]);
+    private EdgeValidator(int site, int[] access, ErrorList errors)
+    {
+        _errors = errors;
+        _access = access;
+        _known = [.. access.Select(port => new SitePort(site, port))];
+    }
 
     public static void Validate(SwitchConfig config, ErrorList errors)
     {
-        // Nearly every rule here depends on which ports are access ports.
-        if (
-            config.Edge is not { } edge
-            || errors.Covers("ports")
-            || Enumerable.Range(0, config.Ports.Count).Any(i => errors.Covers($"ports[{i}].role"))
-        )
-        {
+        if (config.Edge is not { } edge)
             return;
-        }
+
+        // Nearly every rule here depends on which ports are access ports.
+        bool hasBadRole = Enumerable.Range(0, config.Ports.Count).Any(i => errors.Covers($"ports[{i}].role"));
+        if (errors.Covers("ports") || hasBadRole)
+            return;
+
         int[] access = config.AccessPorts();
         if (access.Length == 0)
         {
@@ -38,10 +45,10 @@ internal sealed class EdgeValidator
         }
 
         errors.RequireRange("edge.site", edge.Site, 0, ushort.MaxValue);
-        errors.RequireRange("edge.maxHosts", edge.MaxHosts, 8, 1 << 22);
-        errors.RequireRange("edge.ageSeconds", edge.AgeSeconds, 1, 1_000_000);
-        if (config.Banks.All(bank => bank.Epoch != (edge.Epoch ?? 0)))
-            errors.Add("edge.epoch", $"no bank has epoch {edge.Epoch ?? 0}");
+        ValidateHostTable(prefix: "edge.", edge.MaxHosts, edge.AgeSeconds, errors);
+        int epoch = edge.Epoch ?? 0;
+        if (config.Banks.All(bank => bank.Epoch != epoch))
+            errors.Add("edge.epoch", $"no bank has epoch {epoch}");
 
         var validator = new EdgeValidator(edge.Site, access, errors);
         validator.ValidatePeers(edge);
@@ -50,20 +57,28 @@ internal sealed class EdgeValidator
         validator.ValidatePins(edge);
     }
 
+    /// <param name="prefix">What stands before the names of the two keys, in an error's place.</param>
+    public static void ValidateHostTable(string prefix, int? maxHosts, int? ageSeconds, ErrorList errors)
+    {
+        errors.RequireRange($"{prefix}maxHosts", maxHosts, SmallestHostTable, LargestHostTable);
+        errors.RequireRange($"{prefix}ageSeconds", ageSeconds, 1, MaxAgeSeconds);
+    }
+
     public static void ValidateGroupAddress(string place, IPAddress address, ErrorList errors)
     {
-        if (
-            address.AddressFamily == AddressFamily.InterNetwork
-                ? address.GetAddressBytes()[0] >> 4 != 0xE
-                : !address.IsIPv6Multicast
-        )
-        {
+        bool isV4 = address.AddressFamily == AddressFamily.InterNetwork;
+        bool isMulticast = isV4 ? address.GetAddressBytes()[0] is >= 224 and <= 239 : address.IsIPv6Multicast;
+        if (!isMulticast)
             errors.Add(place, $"{address} is not a multicast address");
-        }
-        else if (address.AddressFamily == AddressFamily.InterNetworkV6 && address.ScopeId != 0)
-        {
+        else if (!isV4 && address.ScopeId != 0)
             errors.Add(place, "a group's address cannot name an interface; leave out the % and what follows it");
-        }
+    }
+
+    /// <summary>How many low bits the ids of a tree's ways in differ in. The tree needs a mask for each.</summary>
+    public static int IngressBits(IReadOnlyList<int> ports)
+    {
+        int widestDifference = ports.Max(port => port ^ ports[0]);
+        return 32 - BitOperations.LeadingZeroCount((uint)widestDifference);
     }
 
     private void ValidatePeers(EdgeConfig edge)
@@ -75,12 +90,7 @@ internal sealed class EdgeValidator
             _errors.RequireRange($"{place}.site", peer.Site, 0, ushort.MaxValue);
             if (!sites.Add(peer.Site))
                 _errors.Add($"{place}.site", $"site {peer.Site} is already used");
-            if (
-                peer.Ports.Count == 0
-                || !peer.Ports.All(port =>
-                    port is >= 0 and <= SwitchConfig.MaxPortId && _known.Add(new SitePort(peer.Site, port))
-                )
-            )
+            if (!TryAddPorts(peer))
             {
                 _errors.Add(
                     $"{place}.ports",
@@ -89,13 +99,29 @@ internal sealed class EdgeValidator
             }
             if (peer.Hosts is { } hosts && hosts.Count != peer.Ports.Count)
                 _errors.Add($"{place}.hosts", $"names {hosts.Count} hosts for {peer.Ports.Count} ports");
-            foreach (string name in (peer.Hosts ?? []).Append(peer.Name).OfType<string>())
-                SwitchValidator.ValidateName(place, name, _errors);
+            foreach (string host in peer.Hosts?.OfType<string>() ?? [])
+                SwitchValidator.ValidateName(place, host, _errors);
+            if (peer.Name is not null)
+                SwitchValidator.ValidateName(place, peer.Name, _errors);
             foreach ((int j, PathConfig path) in peer.Paths.Index())
                 ValidatePath($"{place}.paths[{j}]", path, peer.Ports.Count);
             if (peer.Paths.Count > MaxPaths || peer.Paths.All(path => path.Weight == 0))
                 _errors.Add($"{place}.paths", $"expected 1 to {MaxPaths} paths, not all of them backups");
         }
+    }
+
+    // Makes a peer's ports known. False if it has none, or at the first that is out of range or repeated.
+    private bool TryAddPorts(PeerConfig peer)
+    {
+        foreach (int port in peer.Ports)
+        {
+            if (port is < 0 or > SwitchConfig.MaxPortId)
+                return false;
+            if (!_known.Add(new SitePort(peer.Site, port)))
+                return false;
+        }
+
+        return peer.Ports.Count > 0;
     }
 
     private void ValidatePath(string place, PathConfig path, int farPorts)
@@ -110,7 +136,7 @@ internal sealed class EdgeValidator
 
     private void ValidateTrees(string place, IReadOnlyList<TreeConfig> trees)
     {
-        int bits = 32 - BitOperations.LeadingZeroCount((uint)_access.Max(port => port ^ _access[0]));
+        int bits = IngressBits(_access);
         foreach ((int i, TreeConfig tree) in trees.Index())
         {
             if ((tree.Ingress?.Count ?? 0) < bits)

@@ -54,8 +54,15 @@ public sealed record SwitchConfig
     public EdgeConfig? Edge { get; init; }
 
     /// <summary>The carriers' numbers, with their defaults filled in.</summary>
-    public CarrierSettings Carriers =>
-        new((ushort)(EtherType ?? CarrierSettings.Default.EtherType), MplsLabel ?? CarrierSettings.Default.MplsLabel);
+    public CarrierSettings Carriers
+    {
+        get
+        {
+            int etherType = EtherType ?? CarrierSettings.Default.EtherType;
+            int mplsLabel = MplsLabel ?? CarrierSettings.Default.MplsLabel;
+            return new CarrierSettings((ushort)etherType, mplsLabel);
+        }
+    }
 
     /// <summary>The ids of the access ports, in rising order.</summary>
     internal int[] AccessPorts() =>

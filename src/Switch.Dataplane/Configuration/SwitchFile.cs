@@ -12,33 +12,28 @@ public static class SwitchFile
     /// <param name="content">The file's bytes, in UTF-8 or UTF-16.</param>
     /// <param name="source">What errors call the file.</param>
     /// <exception cref="InvalidInputException">The file has errors.</exception>
-    public static SwitchConfig Parse(ReadOnlyMemory<byte> content, string source) =>
-        JsonInput.Read(content, source, Version, Read, SwitchValidator.Validate);
+    public static SwitchConfig Parse(ReadOnlyMemory<byte> content, string source)
+    {
+        using JsonDocument document = JsonInput.Parse(content, source);
+        return Read(document.RootElement, source);
+    }
 
     /// <summary>The file for <paramref name="config"/>, in UTF-8.</summary>
     public static byte[] Serialize(SwitchConfig config) => JsonOutput.Object(json => Write(json, config));
 
-    private static SwitchConfig Read(JsonFields file) =>
+    /// <summary>As <see cref="Parse"/>, for a file whose JSON has been parsed.</summary>
+    internal static SwitchConfig Read(JsonElement root, string source) =>
+        JsonInput.Read(root, source, Version, ReadKeys, SwitchValidator.Validate);
+
+    private static SwitchConfig ReadKeys(JsonFields file) =>
         new()
         {
             Name = file.Required("name").Name(),
             Epsilon = file.Required("epsilon").Int(),
-            Ports = file.Required("ports").List(port => port.Object(ReadPort)),
-            Banks = file.Required("banks").List(bank => bank.Object(ReadBank)),
-            UnicastCode = file.Optional("unicastCode")
-                ?.List(entry =>
-                    entry.Object(keys => new UnicastCodeEntry(
-                        keys.Required("prefix").String(),
-                        keys.Required("xor").Int()
-                    ))
-                ),
-            MulticastCode = file.Optional("multicastCode")
-                ?.List(entry =>
-                    entry.Object(keys => new MulticastCodeEntry(
-                        keys.Required("prefix").String(),
-                        keys.Required("ports").List(port => port.Int())
-                    ))
-                ),
+            Ports = file.Required("ports").Objects(ReadPort),
+            Banks = file.Required("banks").Objects(ReadBank),
+            UnicastCode = file.Optional("unicastCode")?.Objects(ReadUnicastEntry),
+            MulticastCode = file.Optional("multicastCode")?.Objects(ReadMulticastEntry),
             EtherType = file.Optional("etherType")?.Int(),
             MplsLabel = file.Optional("mplsLabel")?.Int(),
             AllowUnguardedMulticast = file.Optional("allowUnguardedMulticast")?.Bool(),
@@ -64,6 +59,12 @@ public static class SwitchFile
             Cyclic = bank.Optional("cyclic")?.List(column => column.String()),
             Matrices = bank.Optional("matrices")?.List(matrix => matrix.List(row => row.String())),
         };
+
+    private static UnicastCodeEntry ReadUnicastEntry(JsonFields entry) =>
+        new(entry.Required("prefix").String(), entry.Required("xor").Int());
+
+    private static MulticastCodeEntry ReadMulticastEntry(JsonFields entry) =>
+        new(entry.Required("prefix").String(), entry.Required("ports").List(port => port.Int()));
 
     private static void Write(Utf8JsonWriter json, SwitchConfig config)
     {

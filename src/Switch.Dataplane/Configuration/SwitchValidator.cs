@@ -10,6 +10,14 @@ internal static class SwitchValidator
     public const int MaxNameBytes = 200;
     public const int MaxInterfaceBytes = 15;
     public const int MaxWorkers = 64;
+    public const int MinMtu = 68;
+
+    private const int MaxMtu = 65535;
+    private const int MaxCpu = 1023;
+    private const int MaxMplsLabel = 0xFFFFF;
+
+    // Lower values of that field are lengths.
+    private const int MinEtherType = 0x0600;
 
     public static void Validate(SwitchConfig config, ErrorList errors)
     {
@@ -19,10 +27,11 @@ internal static class SwitchValidator
         errors.RequireRange("workers", config.Workers, 1, MaxWorkers);
         if (config.Cpus is { } cpus)
         {
-            if (cpus.Count != (config.Workers ?? 1))
-                errors.Add("cpus", $"lists {cpus.Count} CPUs for {config.Workers ?? 1} workers; give one for each");
+            int workers = config.Workers ?? 1;
+            if (cpus.Count != workers)
+                errors.Add("cpus", $"lists {cpus.Count} CPUs for {workers} workers; give one for each");
             for (int i = 0; i < cpus.Count; i++)
-                errors.RequireRange($"cpus[{i}]", cpus[i], 0, 1023);
+                errors.RequireRange($"cpus[{i}]", cpus[i], 0, MaxCpu);
         }
 
         ValidatePorts(config.Ports, errors);
@@ -43,7 +52,8 @@ internal static class SwitchValidator
 
     public static void ValidateInterface(string place, string name, ErrorList errors)
     {
-        if (name is "" or "." or ".." || name.Any(c => c is '/' or ':' || char.IsWhiteSpace(c) || char.IsControl(c)))
+        bool hasBarredCharacter = name.Any(c => c is '/' or ':' || char.IsWhiteSpace(c) || char.IsControl(c));
+        if (name is "" or "." or ".." || hasBarredCharacter)
         {
             errors.Add(place, $"{ErrorList.Quote(name)} is not an interface name: Linux allows no spaces, '/' or ':'");
         }
@@ -58,10 +68,10 @@ internal static class SwitchValidator
 
     public static void ValidateCarriers(int? etherType, int? mplsLabel, ErrorList errors)
     {
-        errors.RequireRange("etherType", etherType, 0x0600, 0xFFFF);
+        errors.RequireRange("etherType", etherType, MinEtherType, ushort.MaxValue);
         if (etherType is Ethernet.CustomerTag or Ethernet.ServiceTag or Ethernet.Ipv6 or Ethernet.Mpls)
             errors.Add("etherType", $"0x{etherType:X4} already means a VLAN tag or another carrier");
-        errors.RequireRange("mplsLabel", mplsLabel, 0, 0xFFFFF);
+        errors.RequireRange("mplsLabel", mplsLabel, 0, MaxMplsLabel);
     }
 
     public static void ValidateBits(string place, string bits, ErrorList errors)
@@ -90,7 +100,7 @@ internal static class SwitchValidator
                     $"{ErrorList.Quote(port.Interface)} is already used by port {interfaces[port.Interface]}"
                 );
             }
-            errors.RequireRange($"ports[{i}].mtu", port.Mtu, 68, 65535);
+            errors.RequireRange($"ports[{i}].mtu", port.Mtu, MinMtu, MaxMtu);
             if (port.Peer is { } peer)
                 ValidateName($"ports[{i}].peer", peer, errors);
         }
@@ -142,7 +152,8 @@ internal static class SwitchValidator
             {
                 errors.Add(
                     place,
-                    $"{ErrorList.Quote(prefixes[i])} starts with the prefix of {code}[{previous}]; no prefix may start another"
+                    $"{ErrorList.Quote(prefixes[i])} starts with the prefix of {code}[{previous}]; "
+                        + "no prefix may start another"
                 );
             }
             else

@@ -7,7 +7,9 @@ using Switch.Wire;
 
 namespace Switch.Dataplane.Decision;
 
-/// <summary>The forwarding decision of one switch: frame and ingress port in, verdict out. Immutable, and free of allocation.</summary>
+/// <summary>
+/// The forwarding decision of one switch: frame and ingress port in, verdict out. Immutable, and free of allocation.
+/// </summary>
 public sealed class Forwarder
 {
     private readonly FilterBank?[] _banks = new FilterBank?[XsrHeader.Epochs];
@@ -22,10 +24,7 @@ public sealed class Forwarder
     /// <exception cref="InvalidInputException">The configuration has errors.</exception>
     public Forwarder(SwitchConfig config)
     {
-        var errors = new ErrorList(config.Name);
-        SwitchValidator.Validate(config, errors);
-        errors.ThrowIfAny();
-
+        RequireValid(config);
         Config = config;
         Carriers = config.Carriers;
         _allowUnguarded = config.AllowUnguardedMulticast ?? false;
@@ -34,17 +33,17 @@ public sealed class Forwarder
             _isPort[id] = true;
         PortBits = BitOperations.Log2((uint)ids[^1]) + 1;
 
-        _unicastCode = config.UnicastCode is { } unicast ? new PrefixCode(unicast.Select(entry => entry.Prefix)) : null;
-        _unicastXors = [.. config.UnicastCode?.Select(entry => entry.Xor) ?? []];
-        UnicastBits = config.UnicastCode?.Max(entry => entry.Prefix.Length) ?? PortBits;
+        IReadOnlyList<UnicastCodeEntry>? unicast = config.UnicastCode;
+        _unicastCode = unicast is null ? null : new PrefixCode(unicast.Select(entry => entry.Prefix));
+        _unicastXors = unicast is null ? [] : [.. unicast.Select(entry => entry.Xor)];
+        UnicastBits = unicast?.Max(entry => entry.Prefix.Length) ?? PortBits;
+
         MulticastCode = config.MulticastCode ?? [new MulticastCodeEntry("", ids)];
         _multicastCode = new PrefixCode(MulticastCode.Select(entry => entry.Prefix));
         _multicastPorts = [.. MulticastCode.Select(entry => entry.Ports.ToArray())];
 
-        int columns = Math.Max(
-            UnicastBits,
-            PortBits + MulticastCode.Max(entry => entry.Prefix.Length + entry.Ports.Count)
-        );
+        int treeBits = PortBits + MulticastCode.Max(entry => entry.Prefix.Length + entry.Ports.Count);
+        int columns = Math.Max(UnicastBits, treeBits);
         foreach (BankConfig bank in config.Banks)
             _banks[bank.Epoch] = new FilterBank(bank, config.Epsilon, columns);
     }
@@ -85,9 +84,10 @@ public sealed class Forwarder
             return Verdict.Dropped(DropReason.UnguardedMulticast);
 
         var label = new InterfaceLabel(bank, header.Route, stackalloc ushort[InterfaceLabel.ScratchLength]);
-        return header.Kind == LabelKind.Unicast
-            ? DecideUnicast(ref label, ingress, ports)
-            : DecideBitmap(ref label, header.Kind == LabelKind.Tree ? PortBits : 0, ingress, ports);
+        if (header.Kind == LabelKind.Unicast)
+            return DecideUnicast(ref label, ingress, ports);
+        int guardBits = header.Kind == LabelKind.Tree ? PortBits : 0;
+        return DecideBitmap(ref label, guardBits, ingress, ports);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -112,33 +112,45 @@ public sealed class Forwarder
 
     internal bool HasPort(int id) => (uint)id < (uint)_isPort.Length && _isPort[id];
 
-    /// <summary>The bits of the interface label that the decision reads, for people. Null if no bank can multiply this route.</summary>
+    /// <summary>
+    /// The bits of the interface label that the decision reads, for people. Null if no bank can multiply this route.
+    /// </summary>
     internal string? DescribeLabel(XsrHeader header)
     {
-        if (_banks[header.Epoch] is not { } bank || header.Route.Length > bank.MaxRouteLength)
+        FilterBank? bank = _banks[header.Epoch];
+        if (bank is null || header.Route.Length > bank.MaxRouteLength)
             return null;
-        var label = new InterfaceLabel(bank, header.Route, new ushort[InterfaceLabel.ScratchLength]);
-        int length;
-        if (header.Kind == LabelKind.Unicast)
-        {
-            length = _unicastCode?.Match(ref label, 0) is int word and not PrefixCode.NoMatch
-                ? _unicastCode.LengthOf(word)
-                : UnicastBits;
-        }
-        else
-        {
-            int guard = header.Kind == LabelKind.Tree ? PortBits : 0;
-            int word = _multicastCode.Match(ref label, guard);
-            length =
-                word == PrefixCode.NoMatch
-                    ? label.Length
-                    : guard + _multicastCode.LengthOf(word) + _multicastPorts[word].Length;
-        }
 
+        var label = new InterfaceLabel(bank, header.Route, new ushort[InterfaceLabel.ScratchLength]);
+        int length = BitsRead(ref label, header.Kind);
         var bits = new char[Math.Min(length, label.Length)];
         for (int i = 0; i < bits.Length; i++)
             bits[i] = (char)('0' + ReferenceKernel.LabelBit(bank, header.Route, i));
         return new string(bits);
+    }
+
+    private static void RequireValid(SwitchConfig config)
+    {
+        var errors = new ErrorList(config.Name);
+        SwitchValidator.Validate(config, errors);
+        errors.ThrowIfAny();
+    }
+
+    private int BitsRead(ref InterfaceLabel label, LabelKind kind)
+    {
+        if (kind == LabelKind.Unicast)
+        {
+            if (_unicastCode is null)
+                return UnicastBits;
+            int turn = _unicastCode.Match(ref label, 0);
+            return turn == PrefixCode.NoMatch ? UnicastBits : _unicastCode.LengthOf(turn);
+        }
+
+        int guardBits = kind == LabelKind.Tree ? PortBits : 0;
+        int word = _multicastCode.Match(ref label, guardBits);
+        if (word == PrefixCode.NoMatch)
+            return label.Length;
+        return guardBits + _multicastCode.LengthOf(word) + _multicastPorts[word].Length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -161,9 +173,10 @@ public sealed class Forwarder
 
         if (xor == 0)
             return Verdict.Dropped(DropReason.Hairpin);
-        if (!HasPort(ingress ^ xor))
+        int egress = ingress ^ xor;
+        if (!HasPort(egress))
             return Verdict.Dropped(DropReason.NoSuchPort);
-        ports[0] = ingress ^ xor;
+        ports[0] = egress;
         return new Verdict(DropReason.None, 1);
     }
 
@@ -188,8 +201,10 @@ public sealed class Forwarder
             for (int bits = label.Read(end - first - width, width); bits != 0; bits &= bits - 1)
             {
                 int port = candidates[first + BitOperations.TrailingZeroCount(bits)];
-                if (port != ingress)
-                    ports[count++] = port;
+                if (port == ingress)
+                    continue;
+                ports[count] = port;
+                count++;
             }
         }
 

@@ -7,7 +7,8 @@ internal sealed class PrefixCode
 {
     public const int NoMatch = -1;
 
-    // A binary trie. A link is 0 for none, the index of a node's pair of links, or ~word at a leaf. Slot 0 links to the root.
+    // A binary trie. A link is 0 for none, the index of a node's pair of links, or ~word at a leaf. Slot 0 links to the
+    // root.
     private readonly int[] _links;
     private readonly int[] _lengths;
 
@@ -33,7 +34,8 @@ internal sealed class PrefixCode
             lengths.Add(prefix.Length);
         }
 
-        (_links, _lengths) = ([.. links], [.. lengths]);
+        _links = [.. links];
+        _lengths = [.. lengths];
     }
 
     public int LengthOf(int word) => _lengths[word];

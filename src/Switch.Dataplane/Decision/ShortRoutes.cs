@@ -17,6 +17,12 @@ internal sealed class ShortRoutes
     private const int DeepestCode = 12;
     private const int RouteOffset = Ethernet.HeaderLength + XsrHeader.FixedLength;
 
+    // The eight bytes from the EtherType on, lowest first: EtherType (two), version, kind and epoch, next, hops,
+    // length. Then come two bytes of route. The mask keeps the EtherType, and the fields that must be zero.
+    private const ulong TypeVersionKindAndHops = 0xFF_00_FC_FFFF;
+    private const int EpochShift = 16;
+    private const int LengthShift = 40;
+
     // The first cache line of every matrix, by epoch and then by index.
     private readonly AlignedWords _lines;
 
@@ -40,18 +46,22 @@ internal sealed class ShortRoutes
         _xors = XorTable(forwarder.Config.UnicastCode, depth);
         for (int epoch = 0; epoch < XsrHeader.Epochs; epoch++)
         {
-            if (forwarder.Bank(epoch) is not { } bank || bank.Columns < depth)
+            FilterBank? bank = forwarder.Bank(epoch);
+            if (bank is null || bank.Columns < depth)
                 continue;
             _longestByEpoch |= (uint)Math.Min(LongestRoute, bank.MaxRouteLength) << (8 * epoch);
             for (int e = 0; e < 1 << _epsilon; e++)
             {
-                bank.Blocks(e, 0)[..FilterBank.BlockColumns]
-                    .CopyTo(_lines.Span[(((epoch << _epsilon) + e) * FilterBank.BlockColumns)..]);
+                int matrix = (epoch << _epsilon) + e;
+                ReadOnlySpan<uint> line = bank.Blocks(e, 0)[..FilterBank.BlockColumns];
+                line.CopyTo(_lines.Span[(matrix * FilterBank.BlockColumns)..]);
             }
         }
     }
 
-    /// <summary>The value to XOR for each label of <paramref name="depth"/> bits, or 0 where no prefix matches.</summary>
+    /// <summary>
+    /// The value to XOR for each label of <paramref name="depth"/> bits, or 0 where no prefix matches.
+    /// </summary>
     public static ushort[] XorTable(IReadOnlyList<UnicastCodeEntry>? code, int depth)
     {
         if (code is null)
@@ -60,7 +70,8 @@ internal sealed class ShortRoutes
         foreach (UnicastCodeEntry entry in code)
         {
             int free = depth - entry.Prefix.Length;
-            table.AsSpan(Convert.ToInt32("0" + entry.Prefix, 2) << free, 1 << free).Fill((ushort)entry.Xor);
+            int first = Convert.ToInt32("0" + entry.Prefix, 2) << free;
+            table.AsSpan(first, 1 << free).Fill((ushort)entry.Xor);
         }
 
         return table;
@@ -73,24 +84,23 @@ internal sealed class ShortRoutes
         if (frame.Length < RouteOffset + LongestRoute)
             return 0;
 
-        // Lowest byte first: EtherType (two), version, kind and epoch, next, hops, length. Then come two bytes of route.
         ref byte start = ref MemoryMarshal.GetReference(frame);
         ulong fields = Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref start, Ethernet.TypeOffset));
-        if (!BitConverter.IsLittleEndian || (fields & 0xFF_00_FC_FFFF) != _type)
+        if (!BitConverter.IsLittleEndian || (fields & TypeVersionKindAndHops) != _type)
             return 0;
-        int epoch = (int)(fields >> 16) & 3;
-        int length = (byte)(fields >> 40);
-        if ((uint)(length - 1) >= (byte)(_longestByEpoch >> (8 * epoch)))
+        int epoch = (int)(fields >> EpochShift) & (XsrHeader.Epochs - 1);
+        int length = (byte)(fields >> LengthShift);
+        uint longest = (byte)(_longestByEpoch >> (8 * epoch));
+        if ((uint)(length - 1) >= longest)
             return 0;
 
         // In range by construction: the epoch has 2 bits, the index ε, and the shifted label as many as the table.
-        uint route =
-            Unsafe.ReadUnaligned<uint>(ref Unsafe.Add(ref start, RouteOffset)) & (uint)((1UL << (8 * length)) - 1);
-        nuint matrix = ((uint)(epoch << 8) | (byte)route) << _epsilon >> 8;
-        uint label = FilterKernel.MultiplyShort(
-            route,
-            in Unsafe.Add(ref _lines.First, matrix * FilterBank.BlockColumns)
-        );
+        uint word = Unsafe.ReadUnaligned<uint>(ref Unsafe.Add(ref start, RouteOffset));
+        uint route = word & (uint)((1UL << (8 * length)) - 1);
+        uint epochAndFirstByte = (uint)(epoch << 8) | (byte)route;
+        nuint matrix = epochAndFirstByte << _epsilon >> 8;
+        ref uint line = ref Unsafe.Add(ref _lines.First, matrix * FilterBank.BlockColumns);
+        uint label = FilterKernel.MultiplyShort(route, in line);
         return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_xors), label >> _labelShift);
     }
 }

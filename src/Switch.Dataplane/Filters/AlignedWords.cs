@@ -14,7 +14,9 @@ internal readonly struct AlignedWords
     public AlignedWords(int length)
     {
         _array = GC.AllocateArray<uint>(length + (CacheLine / sizeof(uint)), pinned: true);
-        _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0) & (CacheLine - 1)) / sizeof(uint);
+        nint address = Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0);
+        int bytesToNextLine = (int)(-address & (CacheLine - 1));
+        _start = bytesToNextLine / sizeof(uint);
         _length = length;
     }
 

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
 using Switch.Dataplane.Configuration;
-using Switch.Wire;
 
 namespace Switch.Dataplane.Filters;
 
@@ -16,6 +15,9 @@ internal sealed class FilterBank
 {
     public const int BlockColumns = 16;
 
+    /// <summary>Room for the longest column, in whole hashes.</summary>
+    public const int ColumnBytes = 256;
+
     private readonly AlignedWords _words;
     private readonly int _blocks;
 
@@ -23,27 +25,14 @@ internal sealed class FilterBank
     public FilterBank(BankConfig config, int epsilon, int columnsNeeded)
     {
         Epsilon = epsilon;
-        Rows = config.Matrices?[0].Count ?? config.Cyclic?[0].Length ?? (8 * XsrHeader.MaxRouteLength) - epsilon;
+        Rows = config.Matrices?[0].Count ?? config.Cyclic?[0].Length ?? BankValidator.MostRows(epsilon);
         Columns = Math.Min(columnsNeeded, config.Matrices?[0][0].Length ?? int.MaxValue);
         MaxRouteLength = (epsilon + Rows + 7) / 8;
-        BlockLength = (MaxRouteLength + 3) / 4 * BlockColumns;
+        int wordsPerColumn = (MaxRouteLength + 3) / 4;
+        BlockLength = wordsPerColumn * BlockColumns;
         _blocks = BlocksFor(Math.Max(1, Columns));
         _words = new AlignedWords((_blocks * BlockLength) << epsilon);
-
-        using IncrementalHash? hash = config.Seed is null ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        byte[] message = [.. Encoding.UTF8.GetBytes(config.Seed ?? ""), 0, 0, 0, 0];
-        Span<byte> bits = stackalloc byte[256];
-        for (int e = 0; e < 1 << epsilon; e++)
-        {
-            for (int column = 0; column < Columns; column++)
-            {
-                if (hash is not null)
-                    DeriveColumn(hash, message, e, column, bits);
-                else
-                    ReadColumn(config, e, column, bits);
-                Store(e, column, bits);
-            }
-        }
+        Fill(config);
     }
 
     public int Epsilon { get; }
@@ -63,12 +52,20 @@ internal sealed class FilterBank
     public ReadOnlySpan<uint> Blocks(int e, int first) =>
         _words.Span.Slice(((e * _blocks) + first) * BlockLength, (_blocks - first) * BlockLength);
 
-    /// <summary>Fills <paramref name="mask"/> with the bytes that, ANDed with a route, have this column's bit as their parity.</summary>
+    /// <summary>
+    /// Fills <paramref name="mask"/> with the bytes that, ANDed with a route, have this column's bit as their parity.
+    /// </summary>
     public void CopyColumn(int e, int column, Span<byte> mask)
     {
         ReadOnlySpan<uint> block = Blocks(e, column / BlockColumns);
-        for (int i = 0; i < mask.Length; i++)
-            mask[i] = i < MaxRouteLength ? (byte)(block[Slot(i / 4, column)] >> (8 * (i % 4))) : (byte)0;
+        int length = Math.Min(mask.Length, MaxRouteLength);
+        for (int i = 0; i < length; i++)
+        {
+            uint word = block[Slot(i / 4, column)];
+            mask[i] = (byte)(word >> (8 * (i % 4)));
+        }
+
+        mask[length..].Clear();
     }
 
     private static int Slot(int word, int column) => (word * BlockColumns) + BlockColumns - 1 - (column % BlockColumns);
@@ -77,11 +74,31 @@ internal sealed class FilterBank
     {
         message[^4] = (byte)e;
         BinaryPrimitives.WriteUInt16BigEndian(message[^3..], (ushort)column);
-        for (byte part = 0; part < 8; part++)
+        for (byte part = 0; part < ColumnBytes / SHA256.HashSizeInBytes; part++)
         {
             message[^1] = part;
             hash.AppendData(message);
             hash.GetHashAndReset(bits[(part * SHA256.HashSizeInBytes)..]);
+        }
+    }
+
+    private void Fill(BankConfig config)
+    {
+        using IncrementalHash? hash = config.Seed is null ? null : IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+
+        // The seed, then room for the numbers of the matrix (1 byte), the column (2) and the part of it (1).
+        byte[] message = [.. Encoding.UTF8.GetBytes(config.Seed ?? ""), 0, 0, 0, 0];
+        Span<byte> bits = stackalloc byte[ColumnBytes];
+        for (int e = 0; e < 1 << Epsilon; e++)
+        {
+            for (int column = 0; column < Columns; column++)
+            {
+                if (hash is not null)
+                    DeriveColumn(hash, message, e, column, bits);
+                else
+                    ReadColumn(config, e, column, bits);
+                Store(e, column, bits);
+            }
         }
     }
 
@@ -90,17 +107,23 @@ internal sealed class FilterBank
         bits.Clear();
         for (int row = 0; row < Rows; row++)
         {
-            char bit = config.Cyclic is { } cyclic
-                ? cyclic[e][(row + Rows - (column % Rows)) % Rows]
-                : config.Matrices![e][row][column];
+            int unrotated = (row + Rows - (column % Rows)) % Rows;
+            char bit = config.Cyclic is null ? config.Matrices![e][row][column] : config.Cyclic[e][unrotated];
             bits[row / 8] |= (byte)((bit - '0') << (7 - (row % 8)));
         }
     }
 
     private void Store(int e, int column, ReadOnlySpan<byte> bits)
     {
-        Span<uint> block = _words.Span[(((e * _blocks) + (column / BlockColumns)) * BlockLength)..];
-        for (int i = 0, previous = 0; i < MaxRouteLength; previous = bits[i++])
-            block[Slot(i / 4, column)] |= (uint)(byte)(((previous << 8) | bits[i]) >> Epsilon) << (8 * (i % 4));
+        int blockIndex = (e * _blocks) + (column / BlockColumns);
+        Span<uint> block = _words.Span[(blockIndex * BlockLength)..];
+        int previous = 0;
+        for (int i = 0; i < MaxRouteLength; i++)
+        {
+            // Moved down by ε rows, a byte starts with the end of the one before.
+            byte moved = (byte)(((previous << 8) | bits[i]) >> Epsilon);
+            block[Slot(i / 4, column)] |= (uint)moved << (8 * (i % 4));
+            previous = bits[i];
+        }
     }
 }

@@ -12,20 +12,21 @@ internal static class FilterKernel
     private const int Line = FilterBank.BlockColumns;
 
     /// <summary>The form in use.</summary>
-    public static string Name =>
-        Vector512.IsHardwareAccelerated
-            ? Gfni.V512.IsSupported
-                ? "vector512+gfni"
-                : "vector512"
-            : Vector256.IsHardwareAccelerated
-                ? Gfni.V256.IsSupported
-                    ? "vector256+gfni"
-                    : "vector256"
-                : Vector128.IsHardwareAccelerated
-                    ? "vector128"
-                    : "scalar";
+    public static string Name
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return Gfni.V512.IsSupported ? "vector512+gfni" : "vector512";
+            if (Vector256.IsHardwareAccelerated)
+                return Gfni.V256.IsSupported ? "vector256+gfni" : "vector256";
+            return Vector128.IsHardwareAccelerated ? "vector128" : "scalar";
+        }
+    }
 
-    /// <summary>Fills <paramref name="label"/> with blocks of the interface label, from block <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Fills <paramref name="label"/> with blocks of the interface label, from block <paramref name="first"/> on.
+    /// </summary>
     public static void Multiply(FilterBank bank, ReadOnlySpan<byte> route, int first, Span<ushort> label)
     {
         if (Vector512.IsHardwareAccelerated)
@@ -40,11 +41,16 @@ internal static class FilterKernel
 
     /// <summary>The first block of the label for a route of up to four bytes, given as a little-endian word.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint MultiplyShort(uint route, ref readonly uint columns) =>
-        Vector512.IsHardwareAccelerated ? MultiplyShort<Lanes512>(route, in columns)
-        : Vector256.IsHardwareAccelerated ? MultiplyShort<Lanes256>(route, in columns)
-        : Vector128.IsHardwareAccelerated ? MultiplyShort<Lanes128>(route, in columns)
-        : MultiplyShort<ScalarLanes>(route, in columns);
+    public static uint MultiplyShort(uint route, ref readonly uint columns)
+    {
+        if (Vector512.IsHardwareAccelerated)
+            return MultiplyShort<Lanes512>(route, in columns);
+        if (Vector256.IsHardwareAccelerated)
+            return MultiplyShort<Lanes256>(route, in columns);
+        if (Vector128.IsHardwareAccelerated)
+            return MultiplyShort<Lanes128>(route, in columns);
+        return MultiplyShort<ScalarLanes>(route, in columns);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint MultiplyShort<TLanes>(uint route, ref readonly uint columns)
@@ -61,9 +67,9 @@ internal static class FilterKernel
         // These two checks cover every unchecked read below.
         ArgumentOutOfRangeException.ThrowIfGreaterThan(route.Length, bank.MaxRouteLength);
         nint stride = bank.BlockLength;
-        ref uint blocks = ref MemoryMarshal.GetReference(
-            bank.Blocks(route[0] >> (8 - bank.Epsilon), first)[..(label.Length * (int)stride)]
-        );
+        int e = route[0] >> (8 - bank.Epsilon);
+        ReadOnlySpan<uint> wanted = bank.Blocks(e, first)[..(label.Length * (int)stride)];
+        ref uint blocks = ref MemoryMarshal.GetReference(wanted);
 
         ref byte bytes = ref MemoryMarshal.GetReference(route);
         nint whole = (route.Length - 1) / 4;
@@ -73,16 +79,17 @@ internal static class FilterKernel
         // Three blocks at a time share each broadcast of a route word, and still fit in 16 registers.
         for (; block + 3 <= label.Length; block += 3)
         {
-            TLanes a = default,
-                b = default,
-                c = default;
+            TLanes a = default;
+            TLanes b = default;
+            TLanes c = default;
             ref uint line = ref Unsafe.Add(ref blocks, block * stride);
-            for (nint i = 0; i < whole; i++, line = ref Unsafe.Add(ref line, Line))
+            for (nint i = 0; i < whole; i++)
             {
                 uint word = Word(ref bytes, i);
                 a.Accumulate(word, in line);
                 b.Accumulate(word, in Unsafe.Add(ref line, stride));
                 c.Accumulate(word, in Unsafe.Add(ref line, 2 * stride));
+                line = ref Unsafe.Add(ref line, Line);
             }
 
             a.Accumulate(last, in line);
@@ -97,8 +104,12 @@ internal static class FilterKernel
         {
             TLanes a = default;
             ref uint line = ref Unsafe.Add(ref blocks, block * stride);
-            for (nint i = 0; i < whole; i++, line = ref Unsafe.Add(ref line, Line))
+            for (nint i = 0; i < whole; i++)
+            {
                 a.Accumulate(Word(ref bytes, i), in line);
+                line = ref Unsafe.Add(ref line, Line);
+            }
+
             a.Accumulate(last, in line);
             label[block] = (ushort)a.Parities();
         }
@@ -116,7 +127,11 @@ internal static class FilterKernel
     private static uint LastWord(ReadOnlySpan<byte> route)
     {
         if (route.Length >= 4)
-            return BinaryPrimitives.ReadUInt32LittleEndian(route[^4..]) >> (8 * (-route.Length & 3));
+        {
+            int bytesOfWordBefore = -route.Length & 3;
+            return BinaryPrimitives.ReadUInt32LittleEndian(route[^4..]) >> (8 * bytesOfWordBefore);
+        }
+
         uint word = 0;
         for (int i = 0; i < route.Length; i++)
             word |= (uint)route[i] << (8 * i);

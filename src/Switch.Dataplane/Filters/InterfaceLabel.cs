@@ -3,10 +3,15 @@ using Switch.Dataplane.Configuration;
 
 namespace Switch.Dataplane.Filters;
 
-/// <summary>The label <c>L = P · M[e]</c> of one frame. A block of it is computed only when one of its bits is asked for.</summary>
+/// <summary>
+/// The label <c>L = P · M[e]</c> of one frame. A block of it is computed only when one of its bits is asked for.
+/// </summary>
 internal ref struct InterfaceLabel(FilterBank bank, ReadOnlySpan<byte> route, Span<ushort> scratch)
 {
-    /// <summary>Enough for a guard, the longest prefix and a bitmap of every port, plus the block that <see cref="Read"/> peeks at.</summary>
+    /// <summary>
+    /// Enough for a guard, the longest prefix and a bitmap of every port, plus the block that <see cref="Read"/> peeks
+    /// at.
+    /// </summary>
     public const int ScratchLength =
         ((SwitchConfig.MaxPrefixLength + SwitchConfig.MaxPortId + 1) / FilterBank.BlockColumns) + 2;
 
@@ -33,7 +38,9 @@ internal ref struct InterfaceLabel(FilterBank bank, ReadOnlySpan<byte> route, Sp
     public int Read(int start, int count)
     {
         Compute(start + count);
-        uint window = ((uint)_blocks[start >> 4] << 16) | _blocks[(start >> 4) + 1];
-        return (int)(((ulong)(window << (start & 15))) >> (32 - count));
+        int block = start >> 4;
+        uint window = ((uint)_blocks[block] << 16) | _blocks[block + 1];
+        ulong fromStart = window << (start & 15);
+        return (int)(fromStart >> (32 - count));
     }
 }

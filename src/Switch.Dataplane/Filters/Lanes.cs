@@ -8,7 +8,9 @@ namespace Switch.Dataplane.Filters;
 /// <summary>Sixteen 32-bit accumulators, one for each column of a block, in registers of some width.</summary>
 internal interface ILanes
 {
-    /// <summary>XORs <paramref name="word"/> AND each of the 16 values at <paramref name="columns"/> into the lanes.</summary>
+    /// <summary>
+    /// XORs <paramref name="word"/> AND each of the 16 values at <paramref name="columns"/> into the lanes.
+    /// </summary>
     void Accumulate(uint word, ref readonly uint columns);
 
     /// <summary>Bit i is the parity of lane i.</summary>
@@ -30,12 +32,10 @@ internal struct Lanes512 : ILanes
         x ^= x << 8;
         if (Gfni.V512.IsSupported)
         {
-            return (uint)
-                Gfni
-                    .V512.GaloisFieldAffineTransform(x.AsByte(), Vector512<byte>.AllBitsSet, 0)
-                    .AsUInt32()
-                    .ExtractMostSignificantBits();
+            Vector512<byte> parities = Gfni.V512.GaloisFieldAffineTransform(x.AsByte(), Vector512<byte>.AllBitsSet, 0);
+            return (uint)parities.AsUInt32().ExtractMostSignificantBits();
         }
+
         x ^= x << 4;
         x ^= x << 2;
         return (uint)(x ^ (x << 1)).ExtractMostSignificantBits();
@@ -65,11 +65,10 @@ internal struct Lanes256 : ILanes
         x ^= x << 8;
         if (Gfni.V256.IsSupported)
         {
-            return Gfni
-                .V256.GaloisFieldAffineTransform(x.AsByte(), Vector256<byte>.AllBitsSet, 0)
-                .AsUInt32()
-                .ExtractMostSignificantBits();
+            Vector256<byte> parities = Gfni.V256.GaloisFieldAffineTransform(x.AsByte(), Vector256<byte>.AllBitsSet, 0);
+            return parities.AsUInt32().ExtractMostSignificantBits();
         }
+
         x ^= x << 4;
         x ^= x << 2;
         return (x ^ (x << 1)).ExtractMostSignificantBits();

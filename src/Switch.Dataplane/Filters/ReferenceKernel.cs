@@ -5,7 +5,9 @@ namespace Switch.Dataplane.Filters;
 /// <summary>The specification of the kernels, one column at a time.</summary>
 internal static class ReferenceKernel
 {
-    /// <summary>Bit <paramref name="column"/> of the interface label: the parity of the route AND that column.</summary>
+    /// <summary>
+    /// Bit <paramref name="column"/> of the interface label: the parity of the route AND that column.
+    /// </summary>
     public static int LabelBit(FilterBank bank, ReadOnlySpan<byte> route, int column)
     {
         Span<byte> mask = stackalloc byte[route.Length];

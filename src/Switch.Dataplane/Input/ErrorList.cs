@@ -13,19 +13,28 @@ internal sealed class ErrorList(string source)
     /// <summary>Text from a file, made short and safe for one line of a terminal.</summary>
     public static string Quote(string text)
     {
-        string shown = string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? '?' : c));
+        string shown = Printable(text, LongestQuote);
         return text.Length > LongestQuote ? $"\"{shown}...\"" : $"\"{shown}\"";
     }
 
-    /// <summary>Adds an error, unless that place or one around it has one: it would only follow from the first.</summary>
-    /// <exception cref="InvalidInputException">There are so many errors that reading on would only waste time.</exception>
+    /// <summary>The start of <paramref name="text"/>, with a question mark for each control character.</summary>
+    public static string Printable(string text, int longest) =>
+        string.Concat(text.Take(longest).Select(c => char.IsControl(c) ? '?' : c));
+
+    /// <summary>
+    /// Adds an error, unless that place or one around it has one: it would only follow from the first.
+    /// </summary>
+    /// <exception cref="InvalidInputException">
+    /// There are so many errors that reading on would only waste time.
+    /// </exception>
     public void Add(string place, string cause)
     {
         if (Covers(place))
             return;
         if (_errors.Count == MostListed)
         {
-            if (++_unlisted == MostCounted)
+            _unlisted++;
+            if (_unlisted == MostCounted)
                 throw new InvalidInputException([.. _errors, $"{source}: and at least {MostCounted} more errors"]);
             return;
         }
@@ -43,15 +52,15 @@ internal sealed class ErrorList(string source)
 
     public void ThrowIfAny()
     {
+        if (_unlisted > 0)
+            throw new InvalidInputException([.. _errors, $"{source}: and {_unlisted} more errors"]);
         if (_errors.Count > 0)
-        {
-            throw new InvalidInputException(
-                _unlisted == 0 ? _errors : [.. _errors, $"{source}: and {_unlisted} more errors"]
-            );
-        }
+            throw new InvalidInputException(_errors);
     }
 
-    /// <summary>Whether a place, or one around it, has an error. Its value is then a stand-in, and no rule should build on it.</summary>
+    /// <summary>
+    /// Whether a place, or one around it, has an error. Its value is then a stand-in, and no rule should build on it.
+    /// </summary>
     public bool Covers(string place)
     {
         for (int end = place.Length; end > 0; end = place.LastIndexOfAny(['.', '['], end - 1))

@@ -25,13 +25,11 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
     public int Int()
     {
         string text = Scalar();
-        if (
-            text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
-            && int.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, null, out int hex)
-            && hex >= 0
-        )
+        if (text.StartsWith("0x", StringComparison.OrdinalIgnoreCase))
         {
-            return hex;
+            bool isHex = int.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, null, out int hex);
+            if (isHex && hex >= 0)
+                return hex;
         }
 
         // "1.000" in quotes may be one or a thousand, so only a real JSON number may have a point.
@@ -41,11 +39,11 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
             : Mismatch("a whole number", 0);
     }
 
-    public double Number() =>
-        double.TryParse(Scalar(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsFinite(value)
-            ? value
-            : Mismatch("a number", 1.0);
+    public double Number()
+    {
+        bool isNumber = double.TryParse(Scalar(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && double.IsFinite(value) ? value : Mismatch("a number", 1.0);
+    }
 
     public bool Bool() => bool.TryParse(Scalar(), out bool value) ? value : Mismatch("true or false", false);
 
@@ -87,17 +85,18 @@ internal readonly struct JsonField(JsonElement element, string place, ErrorList 
     /// <summary>Reads an object. Any key that <paramref name="read"/> does not ask for is an error.</summary>
     public T Object<T>(Func<JsonFields, T> read)
     {
-        var fields = new JsonFields(
+        IEnumerable<JsonProperty> properties =
             Kind == JsonValueKind.Object
                 ? element.EnumerateObject()
-                : Mismatch<JsonProperty[]>("an object, in { }", []),
-            place,
-            errors
-        );
+                : Mismatch<JsonProperty[]>("an object, in { }", []);
+        var fields = new JsonFields(properties, place, errors);
         T value = read(fields);
         fields.RejectUnknownKeys();
         return value;
     }
+
+    /// <summary>Reads a list of objects, each as <see cref="Object"/> does.</summary>
+    public T[] Objects<T>(Func<JsonFields, T> read) => List(item => item.Object(read));
 
     private string Scalar() =>
         Kind switch

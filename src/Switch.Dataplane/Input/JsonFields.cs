@@ -12,7 +12,8 @@ internal sealed class JsonFields
 
     public JsonFields(IEnumerable<JsonProperty> properties, string place, ErrorList errors)
     {
-        (_place, _errors) = (place, errors);
+        _place = place;
+        _errors = errors;
         foreach (JsonProperty property in properties)
         {
             if (!_unread.TryAdd(property.Name.Trim(), property.Value))
@@ -23,9 +24,10 @@ internal sealed class JsonFields
     public JsonField? Optional(string key)
     {
         _known.Add(key);
-        return _unread.Remove(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null
-            ? new JsonField(value, PlaceOf(key), _errors)
-            : null;
+        bool isPresent = _unread.Remove(key, out JsonElement value);
+        if (!isPresent || value.ValueKind == JsonValueKind.Null)
+            return null;
+        return new JsonField(value, PlaceOf(key), _errors);
     }
 
     public JsonField Required(string key)
@@ -44,12 +46,15 @@ internal sealed class JsonFields
             if (_place.Length == 0 && key == "$schema")
                 continue;
             string hint = Spelling.Suggest(key, _known);
-            _errors.Add(
-                PlaceOf(key),
-                $"unknown key{(hint.Length > 0 ? hint : $"; the keys here are {string.Join(", ", _known)}")}"
-            );
+            if (hint.Length == 0)
+                hint = $"; the keys here are {string.Join(", ", _known)}";
+            _errors.Add(PlaceOf(key), $"unknown key{hint}");
         }
     }
 
-    private string PlaceOf(string key) => (_place.Length == 0 ? "" : _place + ".") + ErrorList.Quote(key)[1..^1];
+    private string PlaceOf(string key)
+    {
+        string unquoted = ErrorList.Quote(key)[1..^1];
+        return _place.Length == 0 ? unquoted : $"{_place}.{unquoted}";
+    }
 }

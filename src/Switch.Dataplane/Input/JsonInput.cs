@@ -17,30 +17,21 @@ internal static class JsonInput
 
     /// <summary>Reads the root object, then throws with every error that reading and validating found.</summary>
     public static T Read<T>(
-        ReadOnlyMemory<byte> content,
+        JsonElement root,
         string source,
         int version,
         Func<JsonFields, T> read,
         Action<T, ErrorList> validate
     )
     {
-        using JsonDocument document = Parse(content, source);
-        if (document.RootElement.ValueKind != JsonValueKind.Object)
+        if (root.ValueKind != JsonValueKind.Object)
             throw new InvalidInputException($"{source}: expected a JSON object, in {{ }}");
 
         var errors = new ErrorList(source);
-        T result = new JsonField(document.RootElement, "", errors).Object(fields =>
+        var file = new JsonField(root, place: "", errors);
+        T result = file.Object(fields =>
         {
-            JsonField field = fields.Required("version");
-            int found = field.Int();
-            if (found > version)
-            {
-                throw new InvalidInputException(
-                    $"{source}: version: {found} is from a newer release; this one reads version {version}, so upgrade xsr"
-                );
-            }
-            if (found < 1)
-                field.Error($"expected {version}");
+            RequireVersion(fields.Required("version"), version, source);
             return read(fields);
         });
         validate(result, errors);
@@ -61,40 +52,53 @@ internal static class JsonInput
         }
         catch (JsonException error)
         {
-            throw new InvalidInputException(
-                $"{source}: line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {CauseOf(error)}"
-            );
+            string place = $"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}";
+            throw new InvalidInputException($"{source}: {place}: not valid JSON: {CauseOf(error)}");
         }
     }
 
-    // For a bad literal, the parser's own message quotes all the rest of the file, seeds included.
-    private static string CauseOf(JsonException error) =>
-        error.Message.Split(" LineNumber:")[0] switch
+    private static void RequireVersion(JsonField field, int version, string source)
+    {
+        int found = field.Int();
+        if (found > version)
         {
-            _ when error.Message.Contains("is an invalid JSON literal", StringComparison.Ordinal) =>
-                "expected true, false, null, or text in quotes",
-            var cause when cause.StartsWith("'x' is an invalid end of a number", StringComparison.OrdinalIgnoreCase) =>
-                "a number in hex needs quotes, as in \"0x88B5\"",
-            var cause
-                when cause.StartsWith("'0xE2'", StringComparison.Ordinal)
-                    || cause.StartsWith("'''", StringComparison.Ordinal) =>
-                "keys and text need plain double quotes (\")",
-            var cause when cause.StartsWith("Expected depth to be zero", StringComparison.Ordinal) =>
-                "the file ends before every { and [ is closed",
-            var cause when cause.Contains("does not contain any JSON tokens", StringComparison.Ordinal) =>
-                "the file holds only comments",
-            var cause => cause,
-        };
+            throw new InvalidInputException(
+                $"{source}: version: {found} is from a newer release; this one reads version {version}, so upgrade xsr"
+            );
+        }
+
+        if (found < 1)
+            field.Error($"expected {version}");
+    }
+
+    private static string CauseOf(JsonException error)
+    {
+        // For a bad literal, the parser's own message quotes all the rest of the file, seeds included.
+        if (error.Message.Contains("is an invalid JSON literal", StringComparison.Ordinal))
+            return "expected true, false, null, or text in quotes";
+
+        string cause = error.Message.Split(" LineNumber:")[0];
+        if (cause.StartsWith("'x' is an invalid end of a number", StringComparison.OrdinalIgnoreCase))
+            return "a number in hex needs quotes, as in \"0x88B5\"";
+
+        bool isCurlyQuote = cause.StartsWith("'0xE2'", StringComparison.Ordinal);
+        bool isSingleQuote = cause.StartsWith("'''", StringComparison.Ordinal);
+        if (isCurlyQuote || isSingleQuote)
+            return "keys and text need plain double quotes (\")";
+        if (cause.StartsWith("Expected depth to be zero", StringComparison.Ordinal))
+            return "the file ends before every { and [ is closed";
+        if (cause.Contains("does not contain any JSON tokens", StringComparison.Ordinal))
+            return "the file holds only comments";
+        return cause;
+    }
 
     // The parser accepts half of a surrogate pair, and throws only when that string is read.
     private static void RejectLoneSurrogates(ReadOnlySpan<byte> text, string source)
     {
         if (text.IndexOf("\\u"u8) < 0)
             return;
-        var reader = new Utf8JsonReader(
-            text,
-            new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
-        );
+        var options = new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        var reader = new Utf8JsonReader(text, options);
         try
         {
             while (reader.Read())

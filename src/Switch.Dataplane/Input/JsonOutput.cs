@@ -11,12 +11,9 @@ internal static class JsonOutput
     public static byte[] Object(Action<Utf8JsonWriter> writeKeys, bool indented = true)
     {
         var buffer = new ArrayBufferWriter<byte>();
-        using (
-            var json = new Utf8JsonWriter(
-                buffer,
-                new JsonWriterOptions { Indented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
-            )
-        )
+        JavaScriptEncoder encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
+        var options = new JsonWriterOptions { Indented = indented, Encoder = encoder };
+        using (var json = new Utf8JsonWriter(buffer, options))
         {
             json.WriteStartObject();
             writeKeys(json);
@@ -46,7 +43,11 @@ internal static class JsonOutput
     }
 
     public static void WriteKeyword<T>(this Utf8JsonWriter json, string key, T? value)
-        where T : struct, Enum => json.WriteOptional(key, value is { } keyword ? Keyword.Of(keyword) : null);
+        where T : struct, Enum
+    {
+        if (value is { } keyword)
+            json.WriteString(key, Keyword.Of(keyword));
+    }
 
     public static void WriteList<T>(this Utf8JsonWriter json, string key, IEnumerable<T>? items, Action<T> writeItem)
     {
@@ -58,15 +59,13 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
-    public static void WriteObjects<T>(
-        this Utf8JsonWriter json,
-        string key,
-        IEnumerable<T>? items,
-        Action<T> writeKeys
-    ) => json.WriteList(key, items, item =>
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string key, IEnumerable<T>? items, Action<T> writeKeys)
+    {
+        json.WriteList(key, items, item =>
         {
             json.WriteStartObject();
             writeKeys(item);
             json.WriteEndObject();
         });
+    }
 }

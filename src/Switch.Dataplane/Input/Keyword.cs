@@ -14,11 +14,16 @@ internal static class Keyword
     public static bool TryParse<T>(string text, out T value)
         where T : struct, Enum
     {
-        T[] values = Enum.GetValues<T>();
-        int index = Array.FindIndex(values, candidate =>
-            Of(candidate).Equals(text, StringComparison.OrdinalIgnoreCase)
-        );
-        value = index < 0 ? default : values[index];
-        return index >= 0;
+        foreach (T candidate in Enum.GetValues<T>())
+        {
+            if (Of(candidate).Equals(text, StringComparison.OrdinalIgnoreCase))
+            {
+                value = candidate;
+                return true;
+            }
+        }
+
+        value = default;
+        return false;
     }
 }

@@ -10,15 +10,15 @@ internal static class Spelling
     {
         if (word.Length > LongestWord)
             return "";
-        (string? nearest, int distance) = candidates
-            .Select(candidate =>
-                ((string?)candidate, Distance: Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant()))
-            )
-            .DefaultIfEmpty()
-            .MinBy(pair => pair.Distance);
-        return nearest is not null && distance <= Math.Max(2, word.Length / 3)
-            ? $"; did you mean {ErrorList.Quote(nearest)}?"
-            : "";
+
+        string wanted = word.ToUpperInvariant();
+        string? nearest = candidates.MinBy(candidate => Distance(wanted, candidate.ToUpperInvariant()));
+        if (nearest is null)
+            return "";
+
+        int mostEdits = Math.Max(2, word.Length / 3);
+        bool isClose = Distance(wanted, nearest.ToUpperInvariant()) <= mostEdits;
+        return isClose ? $"; did you mean {ErrorList.Quote(nearest)}?" : "";
     }
 
     private static int Distance(string a, string b)
@@ -26,7 +26,8 @@ internal static class Spelling
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];
         foreach (char letter in a)
         {
-            int diagonal = row[0]++;
+            int diagonal = row[0];
+            row[0]++;
             for (int j = 1; j <= b.Length; j++)
             {
                 int substituted = diagonal + (letter == b[j - 1] ? 0 : 1);

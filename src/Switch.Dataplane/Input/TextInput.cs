@@ -13,15 +13,7 @@ internal static class TextInput
         if (content.Length > MaxBytes)
             throw new InvalidInputException($"{source}: the file is larger than the limit of {MaxBytes >> 20} MiB");
 
-        // Every format here starts with an ASCII character, so zero bytes give away UTF-16 even without a mark.
-        Encoding? wide = content.Span switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
-            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
-            [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(false, false, true),
-            [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(true, false, true),
-            _ => null,
-        };
+        Encoding? wide = WideEncodingOf(content.Span);
         try
         {
             if (wide is not null)
@@ -34,8 +26,27 @@ internal static class TextInput
 
         while (content.Span.StartsWith(Encoding.UTF8.Preamble))
             content = content[Encoding.UTF8.Preamble.Length..];
-        return Utf8.IsValid(content.Span) ? content : throw NotUtf8(content.Span, source);
+        if (!Utf8.IsValid(content.Span))
+            throw NotUtf8(content.Span, source);
+        return content;
     }
+
+    // Every format here starts with an ASCII character, so zero bytes give away UTF-16 even without a mark.
+    private static Encoding? WideEncodingOf(ReadOnlySpan<byte> content) =>
+        content switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Utf32(bigEndian: false),
+            [0, 0, 0xFE, 0xFF, ..] => Utf32(bigEndian: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Utf16(bigEndian: false),
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Utf16(bigEndian: true),
+            _ => null,
+        };
+
+    private static UTF32Encoding Utf32(bool bigEndian) =>
+        new(bigEndian, byteOrderMark: false, throwOnInvalidCharacters: true);
+
+    private static UnicodeEncoding Utf16(bool bigEndian) =>
+        new(bigEndian, byteOrderMark: false, throwOnInvalidBytes: true);
 
     private static InvalidInputException NotUtf8(ReadOnlySpan<byte> content, string source)
     {
