@@ -6,13 +6,16 @@ using System.Runtime.Intrinsics.X86;
 namespace Switch.Benchmarks;
 
 /// <summary>
-/// RDNA's multicast decision: a long integer modulo the switch's number, which has as many bits as the switch has ports.
+/// RDNA's multicast decision: a long integer modulo the switch's number, which has as many bits as the switch has
+/// ports.
 /// Each 32-bit digit is multiplied by its place's stored remainder, in four 24-bit limbs of one vector.
 /// So there is no chain of divisions, only one reduction at the end.
 /// </summary>
 internal sealed class IntegerRemainder
 {
+    private const int Limbs = 4;
     private const int LimbBits = 24;
+    private const int LimbMask = (1 << LimbBits) - 1;
 
     private readonly UInt128 _modulus;
     private readonly Vector256<ulong>[] _places;
@@ -22,20 +25,14 @@ internal sealed class IntegerRemainder
     public IntegerRemainder(UInt128 modulus, int digits)
     {
         _modulus = modulus;
-        _places =
-        [
-            .. Enumerable
-                .Range(0, digits)
-                .Select(digit => (BigInteger.One << (32 * digit)) % modulus)
-                .Select(place =>
-                    Vector256.Create([
-                        .. Enumerable.Range(0, 4).Select(limb => (ulong)((place >> (LimbBits * limb)) & 0xFF_FFFF)),
-                    ])
-                ),
-        ];
-        _limbShares = Vector256.Create([
-            .. Enumerable.Range(0, 4).Select(limb => Math.ScaleB(1 / (double)modulus, LimbBits * limb)),
-        ]);
+        _places = new Vector256<ulong>[digits];
+        for (int digit = 0; digit < digits; digit++)
+            _places[digit] = LimbsOf((BigInteger.One << (32 * digit)) % modulus);
+
+        double[] shares = new double[Limbs];
+        for (int limb = 0; limb < Limbs; limb++)
+            shares[limb] = Math.ScaleB(1 / (double)modulus, LimbBits * limb);
+        _limbShares = Vector256.Create(shares);
     }
 
     /// <param name="label">Little-endian, in whole digits.</param>
@@ -55,8 +52,17 @@ internal sealed class IntegerRemainder
             + ((UInt128)limbs[1] << LimbBits)
             + ((UInt128)limbs[2] << (2 * LimbBits))
             + ((UInt128)limbs[3] << (3 * LimbBits));
-        UInt128 rest =
-            sum - ((ulong)Math.Max(0, Vector256.Dot(Vector256.ConvertToDouble(limbs), _limbShares) - 0.5) * _modulus);
+        double estimate = Vector256.Dot(Vector256.ConvertToDouble(limbs), _limbShares);
+        ulong quotient = (ulong)Math.Max(0, estimate - 0.5);
+        UInt128 rest = sum - (quotient * _modulus);
         return rest >= _modulus ? rest - _modulus : rest;
+    }
+
+    private static Vector256<ulong> LimbsOf(BigInteger number)
+    {
+        ulong[] limbs = new ulong[Limbs];
+        for (int limb = 0; limb < Limbs; limb++)
+            limbs[limb] = (ulong)((number >> (LimbBits * limb)) & LimbMask);
+        return Vector256.Create(limbs);
     }
 }

@@ -2,7 +2,9 @@ using Switch.Dataplane.Configuration;
 
 namespace Switch.Benchmarks;
 
-/// <summary>Every scheme gets many different labels, so that neither the branch predictor nor the cache can learn one.</summary>
+/// <summary>
+/// Every scheme gets many different labels, so that neither the branch predictor nor the cache can learn one.
+/// </summary>
 internal static class Labels
 {
     public const int Count = 1024;
@@ -10,17 +12,14 @@ internal static class Labels
     public static byte[][] Random(int length)
     {
         var random = new Random(length);
-        return
-        [
-            .. Enumerable
-                .Range(0, Count)
-                .Select(_ =>
-                {
-                    byte[] label = new byte[length];
-                    random.NextBytes(label);
-                    return label;
-                }),
-        ];
+        byte[][] labels = new byte[Count][];
+        for (int i = 0; i < Count; i++)
+        {
+            labels[i] = new byte[length];
+            random.NextBytes(labels[i]);
+        }
+
+        return labels;
     }
 
     public static SwitchConfig Switch(int ports) =>

@@ -5,7 +5,9 @@ using Switch.Dataplane.Filters;
 
 namespace Switch.Benchmarks;
 
-/// <summary>From a label to a bitmap of ports, at sizes from the paper's table. Every scheme gets labels of the same length.</summary>
+/// <summary>
+/// From a label to a bitmap of ports, at sizes from the paper's table. Every scheme gets labels of the same length.
+/// </summary>
 public class MulticastDecision
 {
     private readonly ushort[] _bitmap = new ushort[8];
@@ -32,21 +34,20 @@ public class MulticastDecision
     public void Prepare()
     {
         int words = (Bytes + 7) / 8;
-        UInt128 modulus = (UInt128.One << Ports) - 17,
-            divisor = (UInt128.One << Ports) | (UInt128.MaxValue / 7 >> (128 - Ports)) | 1;
+        UInt128 modulus = (UInt128.One << Ports) - 17;
+        UInt128 middleTerms = UInt128.MaxValue / 7 >> (128 - Ports);
+        UInt128 divisor = (UInt128.One << Ports) | middleTerms | 1;
+        byte[] padding = new byte[(8 * words) - Bytes];
         _labels = Labels.Random(Bytes);
-        _padded = [.. _labels.Select(label => (byte[])[.. label, .. new byte[(8 * words) - Bytes]])];
+        _padded = Array.ConvertAll<byte[], byte[]>(_labels, label => [.. label, .. padding]);
         _bank = new Forwarder(Labels.Switch(Ports)).Bank(0)!;
-        (_scalar, _rdna, _polka) = (new(_bank, Ports, words), new(modulus, 2 * words), new(divisor, words));
+        _scalar = new ScalarKernel(_bank, Ports, words);
+        _rdna = new IntegerRemainder(modulus, digits: 2 * words);
+        _polka = new PolynomialRemainder(divisor, words);
         foreach ((byte[] label, byte[] padded) in _labels.Zip(_padded).Take(50))
         {
             var number = new BigInteger(label, isUnsigned: true);
-            FilterKernel.Multiply(_bank, label, 0, _bitmap.AsSpan(0, Ports / 16));
-            Labels.Require(
-                _scalar.Multiply(padded)
-                    == _bitmap.Take(Ports / 16).Aggregate(UInt128.Zero, (all, block) => (all << 16) | block),
-                "The scalar kernel"
-            );
+            Labels.Require(_scalar.Multiply(padded) == BitmapOf(label), "The scalar kernel");
             Labels.Require(_rdna.Of(padded) == number % modulus, "RDNA");
             Labels.Require(_polka.Of(padded) == PolynomialRemainder.Divide(number, divisor).Remainder, "PolKA");
         }
@@ -74,6 +75,16 @@ public class MulticastDecision
 
     [Benchmark(OperationsPerInvoke = Labels.Count)]
     public UInt128 Polka() => Each(_polka, static (polka, label) => polka.Of(label));
+
+    private UInt128 BitmapOf(byte[] label)
+    {
+        Span<ushort> blocks = _bitmap.AsSpan(0, Ports / FilterBank.BlockColumns);
+        FilterKernel.Multiply(_bank, label, 0, blocks);
+        UInt128 bitmap = 0;
+        foreach (ushort block in blocks)
+            bitmap = (bitmap << FilterBank.BlockColumns) | block;
+        return bitmap;
+    }
 
     private UInt128 Each<T>(T scheme, Func<T, byte[], UInt128> decide)
     {

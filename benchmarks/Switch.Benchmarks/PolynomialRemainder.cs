@@ -7,11 +7,16 @@ using System.Runtime.Intrinsics.X86;
 namespace Switch.Benchmarks;
 
 /// <summary>
-/// PolKA's decision: a label modulo the switch's polynomial over GF(2), by carry-less multiplication as fast CRCs do it.
+/// PolKA's decision: a label modulo the switch's polynomial over GF(2), by carry-less multiplication as fast CRCs do
+/// it.
 /// Each 64-bit word is multiplied by its place's stored remainder, and one Barrett step ends it.
 /// </summary>
 internal sealed class PolynomialRemainder
 {
+    // Which halves of its two operands a carry-less multiplication takes.
+    private const byte LowByLow = 0x00;
+    private const byte LowByHigh = 0x10;
+
     private readonly int _degree;
     private readonly Vector128<ulong>[] _places;
     private readonly Vector128<ulong> _divisor;
@@ -22,16 +27,16 @@ internal sealed class PolynomialRemainder
     public PolynomialRemainder(UInt128 divisor, int words)
     {
         _degree = (int)UInt128.Log2(divisor);
-        _places =
-        [
-            .. Enumerable
-                .Range(0, words)
-                .Select(word => AsVector((UInt128)Divide(BigInteger.One << (64 * word), divisor).Remainder)),
-        ];
+        _places = new Vector128<ulong>[words];
+        for (int word = 0; word < words; word++)
+        {
+            BigInteger place = BigInteger.One << (64 * word);
+            _places[word] = AsVector((UInt128)Divide(place, divisor).Remainder);
+        }
+
         _divisor = AsVector(divisor);
-        _inverse = Vector128.CreateScalar(
-            (ulong)(Divide(BigInteger.One << (_degree + 64), divisor).Quotient & ulong.MaxValue)
-        );
+        BigInteger inverse = Divide(BigInteger.One << (_degree + 64), divisor).Quotient;
+        _inverse = Vector128.CreateScalar((ulong)(inverse & ulong.MaxValue));
         _mask = (UInt128.One << _degree) - 1;
     }
 
@@ -39,8 +44,13 @@ internal sealed class PolynomialRemainder
     public static (BigInteger Quotient, BigInteger Remainder) Divide(BigInteger dividend, BigInteger divisor)
     {
         BigInteger quotient = 0;
-        for (int shift; (shift = (int)(dividend.GetBitLength() - divisor.GetBitLength())) >= 0; )
-            (quotient, dividend) = (quotient ^ (BigInteger.One << shift), dividend ^ (divisor << shift));
+        while (dividend.GetBitLength() >= divisor.GetBitLength())
+        {
+            int shift = (int)(dividend.GetBitLength() - divisor.GetBitLength());
+            quotient ^= BigInteger.One << shift;
+            dividend ^= divisor << shift;
+        }
+
         return (quotient, dividend);
     }
 
@@ -49,26 +59,27 @@ internal sealed class PolynomialRemainder
     {
         ReadOnlySpan<ulong> words = MemoryMarshal.Cast<byte, ulong>(label);
         ReadOnlySpan<Vector128<ulong>> places = _places.AsSpan(0, words.Length);
-        Vector128<ulong> low = default,
-            high = default;
+        Vector128<ulong> low = default;
+        Vector128<ulong> high = default;
         for (int i = 0; i < words.Length; i++)
         {
             var word = Vector128.CreateScalarUnsafe(words[i]);
-            low ^= Pclmulqdq.CarrylessMultiply(word, places[i], 0x00);
+            low ^= Pclmulqdq.CarrylessMultiply(word, places[i], LowByLow);
             if (_degree > 64)
-                high ^= Pclmulqdq.CarrylessMultiply(word, places[i], 0x10);
+                high ^= Pclmulqdq.CarrylessMultiply(word, places[i], LowByHigh);
         }
 
-        (ulong first, ulong second, ulong third) = (low[0], low[1] ^ high[0], high[1]);
+        ulong first = low[0];
+        ulong second = low[1] ^ high[0];
+        ulong third = high[1];
         ulong excess = (ulong)(
             _degree < 64 ? new UInt128(second, first) >> _degree : new UInt128(third, second) >> (_degree - 64)
         );
-        var quotient = Vector128.CreateScalarUnsafe(
-            excess ^ Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe(excess), _inverse, 0)[1]
-        );
-        low = Pclmulqdq.CarrylessMultiply(quotient, _divisor, 0x00);
-        return new UInt128(second ^ low[1] ^ Pclmulqdq.CarrylessMultiply(quotient, _divisor, 0x10)[0], first ^ low[0])
-            & _mask;
+        Vector128<ulong> scaled = Pclmulqdq.CarrylessMultiply(Vector128.CreateScalarUnsafe(excess), _inverse, LowByLow);
+        var quotient = Vector128.CreateScalarUnsafe(excess ^ scaled[1]);
+        low = Pclmulqdq.CarrylessMultiply(quotient, _divisor, LowByLow);
+        high = Pclmulqdq.CarrylessMultiply(quotient, _divisor, LowByHigh);
+        return new UInt128(second ^ low[1] ^ high[0], first ^ low[0]) & _mask;
     }
 
     private static Vector128<ulong> AsVector(UInt128 value) => Unsafe.BitCast<UInt128, Vector128<ulong>>(value);

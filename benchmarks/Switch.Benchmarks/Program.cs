@@ -1,5 +1,6 @@
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Perfolizer.Horology;
@@ -10,8 +11,10 @@ Job job = Job
     .WithWarmupCount(4)
     .WithIterationCount(10);
 IConfig config = DefaultConfig.Instance.AddJob(job).WithArtifactsPath("artifacts/benchmarks");
-bool failed = BenchmarkSwitcher
-    .FromAssembly(typeof(Program).Assembly)
-    .Run(args.Length == 0 ? ["--filter", "*"] : args, config)
-    .Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success));
+string[] arguments = args.Length == 0 ? ["--filter", "*"] : args;
+IEnumerable<Summary> summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(arguments, config);
+bool failed = summaries.Any(HasFailed);
 return failed ? 1 : 0;
+
+static bool HasFailed(Summary summary) =>
+    summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success);

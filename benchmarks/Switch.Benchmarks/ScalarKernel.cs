@@ -5,7 +5,10 @@ using Switch.Dataplane.Filters;
 
 namespace Switch.Benchmarks;
 
-/// <summary>The best 64-bit scalar form that we could write: eight columns share each word of the route, in registers, with no bounds checks.</summary>
+/// <summary>
+/// The best 64-bit scalar form that we could write: eight columns share each word of the route, in registers, with no
+/// bounds checks.
+/// </summary>
 internal sealed class ScalarKernel
 {
     private const int Group = 8;
@@ -15,7 +18,8 @@ internal sealed class ScalarKernel
 
     public ScalarKernel(FilterBank bank, int columns, int words)
     {
-        (_words, _groups) = (words, columns / Group);
+        _words = words;
+        _groups = columns / Group;
         _columns = new ulong[(columns * words) << bank.Epsilon];
         ulong[] mask = new ulong[words];
         for (int matrix = 0; matrix < 1 << bank.Epsilon; matrix++)
@@ -23,10 +27,11 @@ internal sealed class ScalarKernel
             for (int column = 0; column < columns; column++)
             {
                 bank.CopyColumn(matrix, column, MemoryMarshal.AsBytes(mask.AsSpan()));
+                int group = (matrix * _groups) + (column / Group);
                 for (int word = 0; word < words; word++)
                 {
-                    _columns[(((((matrix * _groups) + (column / Group)) * words) + word) * Group) + (column % Group)] =
-                        mask[word];
+                    int line = (group * words) + word;
+                    _columns[(line * Group) + (column % Group)] = mask[word];
                 }
             }
         }
@@ -40,14 +45,14 @@ internal sealed class ScalarKernel
         UInt128 label = 0;
         for (int group = 0; group < _groups; group++)
         {
-            ulong a = 0,
-                b = 0,
-                c = 0,
-                d = 0,
-                e = 0,
-                f = 0,
-                g = 0,
-                h = 0;
+            ulong a = 0;
+            ulong b = 0;
+            ulong c = 0;
+            ulong d = 0;
+            ulong e = 0;
+            ulong f = 0;
+            ulong g = 0;
+            ulong h = 0;
             foreach (ulong word in words)
             {
                 a ^= word & line;
@@ -61,18 +66,9 @@ internal sealed class ScalarKernel
                 line = ref Unsafe.Add(ref line, Group);
             }
 
-            label =
-                (label << Group)
-                | (
-                    Parity(a, 7)
-                    | Parity(b, 6)
-                    | Parity(c, 5)
-                    | Parity(d, 4)
-                    | Parity(e, 3)
-                    | Parity(f, 2)
-                    | Parity(g, 1)
-                    | Parity(h, 0)
-                );
+            uint high = Parity(a, 7) | Parity(b, 6) | Parity(c, 5) | Parity(d, 4);
+            uint low = Parity(e, 3) | Parity(f, 2) | Parity(g, 1) | Parity(h, 0);
+            label = (label << Group) | (high | low);
         }
 
         return label;

@@ -9,11 +9,13 @@ namespace Switch.Benchmarks;
 /// <summary>From a 3-byte label, or a MAC address, to a port. Parsing is left out for all.</summary>
 public class UnicastDecision
 {
+    private const int Ports = 96;
+    private const int Matrices = 16;
     private const int Ingress = 3;
     private const uint Polynomial = 0x1100B;
 
     private readonly uint[] _labels = [.. Labels.Random(3).Select(label => BitConverter.ToUInt32([.. label, 0]))];
-    private readonly AlignedWords _lines = new(16 * FilterBank.BlockColumns);
+    private readonly AlignedWords _lines = new(Matrices * FilterBank.BlockColumns);
     private readonly uint _modulus = 97;
     private readonly ulong _reciprocal;
     private readonly Vector128<ulong> _barrett = Vector128.Create(
@@ -31,20 +33,10 @@ public class UnicastDecision
     public UnicastDecision()
     {
         _reciprocal = (ulong.MaxValue / _modulus) + 1;
-        FilterBank bank = new Forwarder(Labels.Switch(96)).Bank(0)!;
-        for (int e = 0; e < 16; e++)
+        FilterBank bank = new Forwarder(Labels.Switch(Ports)).Bank(0)!;
+        for (int e = 0; e < Matrices; e++)
             bank.Blocks(e, 0)[..FilterBank.BlockColumns].CopyTo(_lines.Span[(e * FilterBank.BlockColumns)..]);
-        Labels.Require(Rdna() == _labels.Sum(label => label % _modulus), "RDNA");
-        Labels.Require(
-            PolkaByTable() == PolkaByMultiplying()
-                && PolkaByTable()
-                    == _labels.Sum(label => (long)PolynomialRemainder.Divide(label, Polynomial).Remainder),
-            "PolKA"
-        );
-        Labels.Require(
-            _large.Traffic.All(address => _large.Table.PortOf(address) == (int)(address % 96)),
-            "The MAC table"
-        );
+        RequireRightAnswers();
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Labels.Count)]
@@ -61,7 +53,9 @@ public class UnicastDecision
     [Benchmark(OperationsPerInvoke = Labels.Count)]
     public long Rdna()
     {
-        (ulong sum, ulong reciprocal, ulong modulus) = (0, _reciprocal, _modulus);
+        ulong sum = 0;
+        ulong reciprocal = _reciprocal;
+        ulong modulus = _modulus;
         foreach (uint label in _labels)
             sum += Math.BigMul(reciprocal * label, modulus, out _);
         return (long)sum;
@@ -105,8 +99,22 @@ public class UnicastDecision
         var random = new Random(entries);
         ulong[] addresses = [.. Enumerable.Range(0, entries).Select(_ => (ulong)random.NextInt64(1, 1L << 48))];
         var table = new MacTable(entries);
-        Array.ForEach(addresses, address => table.Add(address, (int)(address % 96)));
+        foreach (ulong address in addresses)
+            table.Add(address, PortFor(address));
         return (table, random.GetItems(addresses, 1 << 20));
+    }
+
+    private static int PortFor(ulong address) => (int)(address % Ports);
+
+    private void RequireRightAnswers()
+    {
+        Labels.Require(Rdna() == _labels.Sum(label => label % _modulus), "RDNA");
+
+        long remainders = _labels.Sum(label => (long)PolynomialRemainder.Divide(label, Polynomial).Remainder);
+        Labels.Require(PolkaByTable() == remainders && PolkaByMultiplying() == remainders, "PolKA");
+
+        bool findsAll = _large.Traffic.All(address => _large.Table.PortOf(address) == PortFor(address));
+        Labels.Require(findsAll, "The MAC table");
     }
 
     private long Look((MacTable Table, ulong[] Traffic) bridge)

@@ -11,7 +11,10 @@ using Switch.Wire;
 
 namespace Switch.ControlBenchmarks;
 
-/// <summary>Each method prints one line. Labels are made on one thread through the public API, so names, paths and checks are all counted.</summary>
+/// <summary>
+/// Each method prints one line. Labels are made on one thread through the public API, so names, paths and checks are
+/// all counted.
+/// </summary>
 internal static class Measurements
 {
     private static readonly TimeSpan Round = TimeSpan.FromSeconds(2);
@@ -21,15 +24,16 @@ internal static class Measurements
         var controller = new Controller(clos);
         var random = new Random(1);
         IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
-        LabelRequest[] requests =
-        [
-            .. Enumerable
-                .Range(0, 10_000)
-                .Select(_ => (From: hosts[random.Next(hosts.Count)], To: hosts[random.Next(hosts.Count)]))
-                .Where(pair => pair.From.Switch != pair.To.Switch)
-                .Select(pair => new LabelRequest(pair.From.Host, [pair.To.Host])),
-        ];
-        TimeSpan each = Time(i => controller.Labels(requests[i % requests.Length]), batch: 1000);
+        List<LabelRequest> requests = [];
+        for (int i = 0; i < 10_000; i++)
+        {
+            Attachment from = hosts[random.Next(hosts.Count)];
+            Attachment to = hosts[random.Next(hosts.Count)];
+            if (from.Switch != to.Switch)
+                requests.Add(new LabelRequest(from.Host, [to.Host]));
+        }
+
+        TimeSpan each = Time(i => controller.Labels(requests[i % requests.Count]), batch: 1000);
         Console.WriteLine($"three-hop labels: {1000 / each.TotalSeconds:N0} a second (target 200,000)");
     }
 
@@ -37,13 +41,20 @@ internal static class Measurements
     {
         var controller = new Controller(clos);
         int longest = 0;
-        TimeSpan each = Time(i => longest = Math.Max(longest, controller.Labels(ToAll(i))[0].Route.Length), batch: 1);
+        TimeSpan each = Time(LabelToAll, batch: 1);
         Console.WriteLine(
-            $"largest multicast label ({longest} bytes; the paper's has 195): {each.TotalMilliseconds:F1} ms (target 50)"
+            $"largest multicast label ({longest} bytes; the paper's has 195): "
+                + $"{each.TotalMilliseconds:F1} ms (target 50)"
         );
 
-        LabelRequest ToAll(int i) =>
-            new(clos.Hosts[i * 97 % clos.Hosts.Count].Name, ["all"]) { Kind = LabelKind.Multicast };
+        void LabelToAll(int i)
+        {
+            const int SenderStride = 97;
+            string sender = clos.Hosts[i * SenderStride % clos.Hosts.Count].Name;
+            var request = new LabelRequest(sender, ["all"]) { Kind = LabelKind.Multicast };
+            Label label = controller.Labels(request)[0];
+            longest = Math.Max(longest, label.Route.Length);
+        }
     }
 
     public static void Compile(Topology clos)
@@ -52,7 +63,8 @@ internal static class Measurements
         Compilation compilation = new Controller(clos).Compile();
         int[] sizes = [.. compilation.Switches.Select(compiled => SwitchFile.Serialize(compiled.Config).Length)];
         Console.WriteLine(
-            $"compile for {clos.Hosts.Count:N0} hosts: {watch.Elapsed.TotalSeconds:F2} s (target 60); largest file {sizes.Max() / 1000:N0} kB, all {sizes.Sum() / 1000:N0} kB"
+            $"compile for {clos.Hosts.Count:N0} hosts: {watch.Elapsed.TotalSeconds:F2} s (target 60); "
+                + $"largest file {sizes.Max() / 1000:N0} kB, all {sizes.Sum() / 1000:N0} kB"
         );
     }
 
@@ -61,20 +73,23 @@ internal static class Measurements
         var watch = Stopwatch.StartNew();
         (long count, int longest, double mean) = Routes(new Controller(topology), step: 1);
         Console.WriteLine(
-            $"all {count:N0} labels of {name} ({topology.Switches.Count} switches): {watch.Elapsed.TotalSeconds:F1} s (target 30), "
-                + $"peak memory {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000} MB (target 1,000); routes of {mean:F2} bytes, at most {longest}"
+            $"all {count:N0} labels of {name} ({topology.Switches.Count} switches): "
+                + $"{watch.Elapsed.TotalSeconds:F1} s (target 30), "
+                + $"peak memory {Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000} MB (target 1,000); "
+                + $"routes of {mean:F2} bytes, at most {longest}"
         );
     }
 
     public static void PathEncodingGain(string name, Topology topology)
     {
-        Controller plain = new(topology with { Optimize = false }),
-            coded = new(topology with { Optimize = true });
+        var plain = new Controller(topology with { Optimize = false });
+        var coded = new Controller(topology with { Optimize = true });
         PathEncoding encoding = PathEncoding.Optimize(plain.Network.Graph);
         // About 100 senders give the mean closely enough.
         int step = Math.Max(1, topology.Hosts.Count / 100);
         Console.WriteLine(
-            $"path encoding on {name} ({topology.Switches.Count} switches): longest label {encoding.FixedBits} -> {encoding.Bits} bits, "
+            $"path encoding on {name} ({topology.Switches.Count} switches): "
+                + $"longest label {encoding.FixedBits} -> {encoding.Bits} bits, "
                 + $"mean route {Routes(plain, step).Mean:F2} -> {Routes(coded, step).Mean:F2} bytes"
         );
     }
@@ -83,14 +98,18 @@ internal static class Measurements
     private static (long Count, int Longest, double Mean) Routes(Controller controller, int step)
     {
         IReadOnlyList<Attachment> hosts = controller.Network.Graph.Hosts;
-        (long count, int longest, long bytes) = (0, 0, 0);
+        long count = 0;
+        int longest = 0;
+        long bytes = 0;
         foreach (Attachment from in hosts.Where((_, i) => i % step == 0))
         {
             ShortestPaths paths = controller.Network.PathsFrom(from.Switch);
             foreach (Attachment to in hosts.Where(to => to != from && paths.Reaches(to.Switch)))
             {
                 int length = controller.Labels(new LabelRequest(from.Host, [to.Host]))[0].Route.Length;
-                (count, longest, bytes) = (count + 1, Math.Max(longest, length), bytes + length);
+                count++;
+                longest = Math.Max(longest, length);
+                bytes += length;
             }
         }
 

@@ -16,14 +16,10 @@ try
     Measurements.Compile(clos);
     foreach ((string name, Topology topology) in given)
         Measurements.AllLabels(name, topology);
-    foreach (
-        (string name, Topology topology) in given
-            .Prepend(("ring of 32", TopologyGenerator.Ring(32)))
-            .Prepend(("fat tree, k = 6", TopologyGenerator.FatTree(6)))
-    )
-    {
+    Measurements.PathEncodingGain("fat tree, k = 6", TopologyGenerator.FatTree(6));
+    Measurements.PathEncodingGain("ring of 32", TopologyGenerator.Ring(32));
+    foreach ((string name, Topology topology) in given)
         Measurements.PathEncodingGain(name, topology);
-    }
     return 0;
 }
 catch (Exception error) when (error is InvalidInputException or IOException)

@@ -15,7 +15,9 @@ internal static class SampleFile
     public static JsonNode Load(string text) =>
         JsonNode.Parse(text, documentOptions: new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip })!;
 
-    /// <summary>Sets the value at a place such as <c>ports[1].id</c>. In <paramref name="json"/>, ' stands for ".</summary>
+    /// <summary>
+    /// Sets the value at a place such as <c>ports[1].id</c>. In <paramref name="json"/>, ' stands for ".
+    /// </summary>
     public static JsonNode Set(this JsonNode root, string place, string json)
     {
         string[] steps = place.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);

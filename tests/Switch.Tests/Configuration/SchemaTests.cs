@@ -12,7 +12,10 @@ using static Switch.Tests.Configuration.SampleFile;
 
 namespace Switch.Tests.Configuration;
 
-/// <summary>A reader states its keys, keywords and ranges in its errors. These tests provoke those, and compare them with the schema.</summary>
+/// <summary>
+/// A reader states its keys, keywords and ranges in its errors. These tests provoke those, and compare them with the
+/// schema.
+/// </summary>
 public class SchemaTests
 {
     public static TheoryData<string> Formats => ["switch", "topology"];
@@ -52,8 +55,9 @@ public class SchemaTests
         {
             if (item.Schema["enum"] is { } keywords)
             {
+                string listed = string.Join(", ", keywords.Deserialize<string[]>()!);
                 Assert.Contains(
-                    $"f: {item.Place}: expected one of {string.Join(", ", keywords.Deserialize<string[]>()!)}, found \"?\"",
+                    $"f: {item.Place}: expected one of {listed}, found \"?\"",
                     Errors(format, Sample(format).Set(item.Place, "'?'").ToJsonString())
                 );
             }

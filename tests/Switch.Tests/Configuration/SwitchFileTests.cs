@@ -109,7 +109,9 @@ public class SwitchFileTests
 
         Assert.Equal((2, $"{good}: ok\n"), (result.Exit, result.Out));
         Assert.Equal(
-            $"{bad}: epsilon: 9 is not between 0 and 8\n{scratch["missing.json"]}: no such file\n{scratch.Root}: this is a directory, not a file\n",
+            $"{bad}: epsilon: 9 is not between 0 and 8\n"
+                + $"{scratch["missing.json"]}: no such file\n"
+                + $"{scratch.Root}: this is a directory, not a file\n",
             result.Error
         );
     }

@@ -157,7 +157,10 @@ public class ValidationTests
                 "s.json: banks[0].epoch: this key is required",
             ],
             ErrorsOf(
-                """{"version":1,"name":"s","ports":[{"interface":"a"},{"id":0,"interface":"b"}],"banks":[{"seed":"s"},{"epoch":0,"cyclic":["0","1"]}]}"""
+                """
+                {"version":1,"name":"s","ports":[{"interface":"a"},{"id":0,"interface":"b"}],
+                "banks":[{"seed":"s"},{"epoch":0,"cyclic":["0","1"]}]}
+                """
             )
         );
 

@@ -28,7 +28,8 @@ public class EdgeRouteTests
             )
         )
         {
-            (string from, string to) = (network.HostOn(site.Name, site.AccessPorts()[0]), peer.Hosts![0]);
+            string from = network.HostOn(site.Name, site.AccessPorts()[0]);
+            string to = peer.Hosts![0];
             List<int>[] paths = [.. peer.Paths.Select(path => LinksOf(network, site, peer, path))];
             Assert.Distinct(paths.Select(links => string.Join(' ', links)));
             Assert.All(paths.Where((_, i) => peer.Paths[i].Weight != 0), links =>

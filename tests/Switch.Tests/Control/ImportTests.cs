@@ -28,7 +28,8 @@ public class ImportTests
     private const string GraphML = """
         <?xml version="1.0" encoding="ISO-8859-1"?>
         <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
-          <key attr.name="label" for="graph" id="d0"/><key attr.name="Country" for="node" id="d1"/><key attr.name="label" for="node" id="d7"/>
+          <key attr.name="label" for="graph" id="d0"/><key attr.name="Country" for="node" id="d1"/>
+          <key attr.name="label" for="node" id="d7"/>
           <graph edgedefault="undirected">
             <data key="d0">Test</data>
             <edge source="0" target="1"/>
@@ -126,7 +127,8 @@ public class ImportTests
             Assert.Contains(
                 "undeclared entity",
                 Error(
-                    $"<!DOCTYPE graphml [<!ENTITY e {definition}>]><graphml><graph><node id='a'>&e;</node></graph></graphml>"
+                    $"<!DOCTYPE graphml [<!ENTITY e {definition}>]>"
+                        + "<graphml><graph><node id='a'>&e;</node></graph></graphml>"
                 )
             );
         }
@@ -149,10 +151,12 @@ public class ImportTests
     [InlineData("json")]
     public void Damaged_files_are_read_or_refused_and_never_crash(string format)
     {
-        byte[] sample =
-            format == "json"
-                ? File.ReadAllBytes(Repository.File("config/topologies/clos.json"))
-                : Encoding.UTF8.GetBytes(format == "gml" ? Gml : GraphML);
+        byte[] sample = format switch
+        {
+            "json" => File.ReadAllBytes(Repository.File("config/topologies/clos.json")),
+            "gml" => Encoding.UTF8.GetBytes(Gml),
+            _ => Encoding.UTF8.GetBytes(GraphML),
+        };
         var random = new Random(7);
         int refused = 0;
         for (int trial = 0; trial < 1500; trial++)

@@ -4,7 +4,10 @@ using Switch.Control.Topologies;
 
 namespace Switch.Tests.Control;
 
-/// <summary>A connected random graph with parallel links, costs and every form of bank, and the source of further random choices.</summary>
+/// <summary>
+/// A connected random graph with parallel links, costs and every form of bank, and the source of further random
+/// choices.
+/// </summary>
 internal sealed class RandomNetwork
 {
     private readonly PCG _pcg;

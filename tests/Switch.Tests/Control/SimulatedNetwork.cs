@@ -12,7 +12,9 @@ namespace Switch.Tests.Control;
 /// <param name="Forwarded">Each switch and ingress port that sent the frame on.</param>
 internal sealed record Journey(string[] Hosts, List<int> Links, List<(string Switch, int In)> Forwarded);
 
-/// <summary>Switches made from written and re-read files, and cabled from the topology's links with no help from the controller.</summary>
+/// <summary>
+/// Switches made from written and re-read files, and cabled from the topology's links with no help from the controller.
+/// </summary>
 internal sealed class SimulatedNetwork
 {
     private readonly Dictionary<string, Forwarder> _switches;
@@ -32,15 +34,18 @@ internal sealed class SimulatedNetwork
         var degrees = new Dictionary<string, int>();
         foreach ((int index, TopologyLink link) in topology.Links.Index())
         {
-            (string Node, int Port) a = Plug(link.A),
-                b = Plug(link.B);
-            (_cables[a], _cables[b]) = ((b.Node, b.Port, index), (a.Node, a.Port, index));
+            (string Node, int Port) a = Plug(link.A);
+            (string Node, int Port) b = Plug(link.B);
+            _cables[a] = (b.Node, b.Port, index);
+            _cables[b] = (a.Node, a.Port, index);
         }
 
         (string, int) Plug(string endpoint)
         {
             string node = endpoint.Split(':')[0];
-            return (node, degrees[node] = degrees.GetValueOrDefault(node, -1) + 1);
+            int port = degrees.GetValueOrDefault(node);
+            degrees[node] = port + 1;
+            return (node, port);
         }
     }
 
@@ -53,7 +58,9 @@ internal sealed class SimulatedNetwork
 
     public Journey Send(string host, ReadOnlyMemory<byte> header)
     {
-        (List<string> hosts, List<int> links, List<(string, int)> forwarded) = ([], [], []);
+        List<string> hosts = [];
+        List<int> links = [];
+        List<(string, int)> forwarded = [];
         int[] ports = new int[1024];
         var pending = new Queue<((string Node, int Port) From, byte[] Header)>([((host, 0), header.ToArray())]);
         while (pending.TryDequeue(out ((string Node, int Port) From, byte[] Header) copy))

@@ -53,7 +53,8 @@ public class SolverTests
     public void No_route_is_shorter_than_the_one_returned(int epsilon)
     {
         Topology topology = TopologyGenerator.Linear(6) with { Epsilon = epsilon };
-        (Controller controller, SimulatedNetwork network) = (new(topology), new(topology));
+        var controller = new Controller(topology);
+        var network = new SimulatedNetwork(topology);
         foreach (string to in topology.Hosts.Skip(1).Select(host => host.Name))
         {
             Label label = controller.Labels(new LabelRequest("h1", [to]))[0];

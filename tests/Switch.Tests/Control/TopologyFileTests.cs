@@ -13,8 +13,8 @@ public class TopologyFileTests
         """;
 
     private const string Links = """
-        {"endpoints": ["h1", "s1:eth0"]}, {"endpoints": ["h2", "s2"]}, {"endpoints": ["h3", "s2"]}, {"endpoints": ["raw", "s3"]},
-        {"endpoints": ["s1", "s2"]}, {"endpoints": ["s2", "s3"]}
+        {"endpoints": ["h1", "s1:eth0"]}, {"endpoints": ["h2", "s2"]}, {"endpoints": ["h3", "s2"]},
+        {"endpoints": ["raw", "s3"]}, {"endpoints": ["s1", "s2"]}, {"endpoints": ["s2", "s3"]}
         """;
 
     [Theory]
@@ -78,7 +78,10 @@ public class TopologyFileTests
     public void Every_error_is_listed()
     {
         IReadOnlyList<string> errors = Errors(
-            """{"version": 1, "mtu": 5, "switches": [{"name": "../a"}, {"name": "b"}], "hosts": [{"name": "b"}], "links": []}"""
+            """
+            {"version": 1, "mtu": 5, "switches": [{"name": "../a"}, {"name": "b"}],
+            "hosts": [{"name": "b"}], "links": []}
+            """
         );
         Assert.Equal(
             ["mtu", "switches[0].name", "hosts[0].name", "switches[0]", "switches[1]"],
@@ -90,14 +93,19 @@ public class TopologyFileTests
     public void Every_key_survives_writing_and_reading_in_any_spelling()
     {
         const string Settings = """
-            "optimize": true, "carrier": "mpls", "etherType": 34998, "mplsLabel": 77, "mtu": 9000, "maxHosts": 64, "ageSeconds": 9, "maxPaths": 2, "protect": false,
-            "bank": "cyclic", "rows": 99, "secret": "old", "epochs": [{"epoch": 0}, {"epoch": 1, "secret": "new"}], "epoch": 1
+            "optimize": true, "carrier": "mpls", "etherType": 34998, "mplsLabel": 77, "mtu": 9000, "maxHosts": 64,
+            "ageSeconds": 9, "maxPaths": 2, "protect": false, "bank": "cyclic", "rows": 99, "secret": "old",
+            "epochs": [{"epoch": 0}, {"epoch": 1, "secret": "new"}], "epoch": 1
             """;
-        string text =
-            $$"""{"version": 1, "epsilon": 3, {{Settings}}, {{Nodes}}, "links": [{{Links}}, {"endpoints": ["s1", "s3"], "cost": 2.5, "weight": 4}],"""
-            + """ "groups": [{"address": "ff05::1", "members": ["h1"]}], "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]}""";
-        string untidy =
-            $"// saved on Windows\r\n{text.Replace("\"mtu\": 9000", "\"MTU\": \"9000\"").Replace("34998", "\"0x88B6\"").Replace("]}]}", "],},],}")}";
+        string text = $$"""
+            {"version": 1, "epsilon": 3, {{Settings}}, {{Nodes}},
+            "links": [{{Links}}, {"endpoints": ["s1", "s3"], "cost": 2.5, "weight": 4}],
+            "groups": [{"address": "ff05::1", "members": ["h1"]}], "pins": [{"from": "h1", "to": "h2", "via": ["s3"]}]}
+            """;
+        string respelt = text.Replace("\"mtu\": 9000", "\"MTU\": \"9000\"")
+            .Replace("34998", "\"0x88B6\"")
+            .Replace("]}]}", "],},],}");
+        string untidy = $"// saved on Windows\r\n{respelt}";
         byte[] written = TopologyFile.Serialize(
             TopologyFile.Parse((byte[])[.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(untidy)], "t.json")
         );

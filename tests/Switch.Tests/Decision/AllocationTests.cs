@@ -63,7 +63,8 @@ public class AllocationTests
         Assert.Equal(5, sent);
     }
 
-    // The first round may fill caches. The runtime itself allocates now and then as it recompiles, but not in every round.
+    // The first round may fill caches. The runtime itself allocates now and then as it recompiles, but not in every
+    // round.
     private static void AssertAllocatesNothing(Action round)
     {
         round();

@@ -34,15 +34,18 @@ internal sealed class DecisionModel(SwitchConfig config)
     private string Unicast(BankModel bank, byte[] route, int ingress)
     {
         string label = bank.Label(route, config.UnicastCode?.Max(entry => entry.Prefix.Length) ?? Width);
-        int? xor =
-            config.UnicastCode is { } code
-                ? code.SingleOrDefault(entry => label.StartsWith(entry.Prefix, StringComparison.Ordinal))?.Xor
-            : label.Length == Width ? BankModel.Number(label)
-            : null;
-        return xor is null ? "bad_code"
-            : xor == 0 ? "hairpin"
-            : _ids.Contains(ingress ^ xor.Value) ? $"{ingress ^ xor}"
-            : "no_such_port";
+        if (XorOf(label) is not { } xor)
+            return "bad_code";
+        if (xor == 0)
+            return "hairpin";
+        return _ids.Contains(ingress ^ xor) ? $"{ingress ^ xor}" : "no_such_port";
+    }
+
+    private int? XorOf(string label)
+    {
+        if (config.UnicastCode is { } code)
+            return code.SingleOrDefault(entry => label.StartsWith(entry.Prefix, StringComparison.Ordinal))?.Xor;
+        return label.Length == Width ? BankModel.Number(label) : null;
     }
 
     private string Bitmap(BankModel bank, byte[] route, int guard, int ingress)

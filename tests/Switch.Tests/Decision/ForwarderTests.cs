@@ -19,18 +19,15 @@ public class ForwarderTests
         {
             var random = new Random(seed);
             SwitchConfig config = random.Switch();
-            (var forwarder, var model) = (new Forwarder(config), new DecisionModel(config));
+            var forwarder = new Forwarder(config);
+            var model = new DecisionModel(config);
             for (int i = 0; i < 60; i++)
             {
-                (LabelKind kind, int epoch) = (
-                    (LabelKind)random.Next(3),
-                    random.Next(8) == 0 ? random.Next(4) : random.Pick(config.Banks).Epoch
-                );
-                (byte hops, byte[] route, int ingress) = (
-                    random.Pick<byte>(0, 0, 0, 1, 2, 9, 255),
-                    random.Bytes(random.Pick(1, 1, 2, 3, 4, 5, 7, 251)),
-                    random.Pick(config.Ports).Id
-                );
+                var kind = (LabelKind)random.Next(3);
+                int epoch = random.Next(8) == 0 ? random.Next(4) : random.Pick(config.Banks).Epoch;
+                byte hops = random.Pick<byte>(0, 0, 0, 1, 2, 9, 255);
+                byte[] route = random.Bytes(random.Pick(1, 1, 2, 3, 4, 5, 7, 251));
+                int ingress = random.Pick(config.Ports).Id;
                 byte[] frame = Fixture.XsrFrame(
                     route,
                     random.Bytes(random.Next(9)),

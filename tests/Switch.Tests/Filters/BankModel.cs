@@ -24,7 +24,8 @@ internal sealed class BankModel(BankConfig bank, int epsilon)
     public string Label(byte[] route, int bits)
     {
         string all = Bits(route);
-        (int e, string path) = (Number(all[..epsilon]), all[epsilon..]);
+        int e = Number(all[..epsilon]);
+        string path = all[epsilon..];
         var label = new StringBuilder();
         for (int j = 0; j < Math.Min(bits, Columns); j++)
         {

@@ -10,7 +10,9 @@ internal static class Fixture
     public const ulong HostB = 0x0200_0000_00BB;
     public const ulong Broadcast = 0xFFFF_FFFF_FFFF;
 
-    /// <summary>Site 7, with access ports 0 and 1 and core ports 2 and 3. In epoch 0, a route's bits are its interface label.</summary>
+    /// <summary>
+    /// Site 7, with access ports 0 and 1 and core ports 2 and 3. In epoch 0, a route's bits are its interface label.
+    /// </summary>
     public static string EdgeSwitchPath { get; } = PathOf("switch-v1.json");
 
     public static SwitchConfig EdgeSwitch { get; } =

@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace Switch.Tests.Fuzzing;
 
-/// <summary>The branches that inputs have taken. They are counted only in assemblies that SharpFuzz has instrumented, as <c>scripts/fuzz</c> does.</summary>
+/// <summary>
+/// The branches that inputs have taken. They are counted only in assemblies that SharpFuzz has instrumented, as
+/// <c>scripts/fuzz</c> does.
+/// </summary>
 internal sealed unsafe class Coverage
 {
     private const int MapLength = 1 << 16;

@@ -11,8 +11,8 @@ namespace Switch.Tests.Fuzzing;
 
 /// <summary>
 /// Runs frames through the whole pipeline of an edge switch, each against a guard page. An input is several arrivals
-/// between separators, so that one can teach the edge what the next uses. An arrival is a byte of flags, a byte of time,
-/// an offload request (start, offset, and two bytes of segment size), and the frame.
+/// between separators, so that one can teach the edge what the next uses. An arrival is a byte of flags, a byte of
+/// time, an offload request (start, offset, and two bytes of segment size), and the frame.
 /// </summary>
 internal sealed class FrameFuzzing
 {
@@ -181,16 +181,7 @@ internal sealed class FrameFuzzing
             if (input[range] is not { Length: >= PrefixLength and <= PrefixLength + Frame.MaxLength } arrival)
                 continue;
             Frame frame = Memory.Value!.Place(arrival.AsSpan(PrefixLength), (arrival[0] & AtStart) != 0);
-            ushort size = BinaryPrimitives.ReadUInt16BigEndian(arrival.AsSpan(4));
-            CardWork offload =
-                (arrival[0] & StatedOffload) != 0 ? new CardWork(arrival[2], arrival[3], size)
-                : (arrival[0] & InferredOffload) != 0 ? CardWorkInference.Infer(frame.Bytes, 68 + size)
-                : (arrival[0] & UnlocatedOffload) != 0
-                    ? CardWork.Unlocated(
-                        arrival[3] % 2 == 0 ? CardWork.TcpChecksumOffset : CardWork.UdpChecksumOffset,
-                        size
-                    )
-                : default;
+            CardWork offload = CardWorkOf(arrival, frame);
 
             long before = Outcomes();
             pipeline.Process([new Frame(frame.Address, frame.Length, offload)], pipeline.Ports[arrival[0] & PortMask]);
@@ -227,5 +218,20 @@ internal sealed class FrameFuzzing
     {
         PortCounters totals = _switch.Totals;
         return totals.Sent + totals.Probes + totals.Drops.Sum(drop => drop.Count);
+    }
+
+    private static CardWork CardWorkOf(byte[] arrival, Frame frame)
+    {
+        byte flags = arrival[0];
+        ushort size = BinaryPrimitives.ReadUInt16BigEndian(arrival.AsSpan(4));
+        if ((flags & StatedOffload) != 0)
+            return new CardWork(arrival[2], arrival[3], size);
+        if ((flags & InferredOffload) != 0)
+            return CardWorkInference.Infer(frame.Bytes, 68 + size);
+        if ((flags & UnlocatedOffload) == 0)
+            return default;
+
+        bool isTcp = arrival[3] % 2 == 0;
+        return CardWork.Unlocated(isTcp ? CardWork.TcpChecksumOffset : CardWork.UdpChecksumOffset, size);
     }
 }

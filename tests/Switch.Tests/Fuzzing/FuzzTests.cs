@@ -22,7 +22,8 @@ public class FuzzTests
         var mutator = new Mutator(new Random(int.Parse(Setting("SEED") ?? "1")), corpus, target.IsText);
         var coverage = new Coverage();
         var clock = Stopwatch.StartNew();
-        (int runs, int accepted) = (0, 0);
+        int runs = 0;
+        int accepted = 0;
         byte[] input = [];
 
         // A read of a guard page kills the process, so a long run keeps each input on disk while it is tried.

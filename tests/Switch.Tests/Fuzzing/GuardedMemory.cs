@@ -4,7 +4,9 @@ using Switch.Dataplane.Frames;
 
 namespace Switch.Tests.Fuzzing;
 
-/// <summary>Memory between two pages that cannot be touched, so that an unchecked read past either end kills the process.</summary>
+/// <summary>
+/// Memory between two pages that cannot be touched, so that an unchecked read past either end kills the process.
+/// </summary>
 internal sealed partial class GuardedMemory : IDisposable
 {
     private const int Usable = 128 << 10;

@@ -4,7 +4,9 @@ using Switch.Tests.Decision;
 
 namespace Switch.Tests.Fuzzing;
 
-/// <summary>Makes new inputs from known ones: by bytes, and for text by whole values, which keeps its syntax intact.</summary>
+/// <summary>
+/// Makes new inputs from known ones: by bytes, and for text by whole values, which keeps its syntax intact.
+/// </summary>
 internal sealed partial class Mutator(Random random, IReadOnlyList<byte[]> corpus, bool isText)
 {
     private const int LongestInput = 70_000;

@@ -206,7 +206,8 @@ public class CaptureReaderTests
     {
         var random = new Random(1);
         byte[] plain = CaptureBuilder.Pcap(Enumerable.Range(0, 50).Select(i => ((long)i, random.Bytes(30))));
-        (byte[] packed, List<CapturedPacket> all) = (CaptureBuilder.Gzip(plain), CaptureContents.Of(plain).Packets);
+        byte[] packed = CaptureBuilder.Gzip(plain);
+        List<CapturedPacket> all = CaptureContents.Of(plain).Packets;
         for (int missing = 1; missing < 200; missing++)
         {
             CaptureContents read = CaptureContents.Of(packed[..^missing]);
