@@ -37,12 +37,6 @@ public static class TopologyFile
         return hasTopologyKey == hasSwitchKey ? null : hasTopologyKey;
     }
 
-    internal static bool? IsTopology(ReadOnlyMemory<byte> content, string source)
-    {
-        using JsonDocument document = JsonInput.Parse(content, source);
-        return IsTopology(document.RootElement);
-    }
-
     /// <summary>As <see cref="Parse"/>, for a file whose JSON has been parsed.</summary>
     internal static Topology Read(JsonElement root, string source) =>
         JsonInput.Read(root, source, Version, ReadKeys, Validate);

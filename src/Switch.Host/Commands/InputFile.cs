@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
@@ -21,19 +22,20 @@ internal static class InputFile
                 $"{path}: this is a graph; 'xsr topology import' makes a topology file of it"
             );
         }
-        bool isTopology = TopologyFile.IsTopology(content, path) ?? wantTopology ?? false;
-        if (isTopology != (wantTopology ?? isTopology))
+
+        using JsonDocument document = JsonInput.Parse(content, path);
+        JsonElement root = document.RootElement;
+        bool isTopology = TopologyFile.IsTopology(root) ?? wantTopology ?? false;
+        if (isTopology && wantTopology == false)
         {
             throw new InvalidInputException(
-                $"{path}: "
-                    + (
-                        isTopology
-                            ? "this is a topology, not a switch file; 'xsr compile' makes switch files of it"
-                            : "this is a switch file, not a topology"
-                    )
+                $"{path}: this is a topology, not a switch file; 'xsr compile' makes switch files of it"
             );
         }
-        return isTopology ? TopologyFile.Parse(content, path) : SwitchFile.Parse(content, path);
+
+        if (!isTopology && wantTopology == true)
+            throw new InvalidInputException($"{path}: this is a switch file, not a topology");
+        return isTopology ? TopologyFile.Read(root, path) : SwitchFile.Read(root, path);
     }
 
     /// <summary>A whole text file, or standard input for <c>-</c>. It stops at the size limit, even on an endless pipe.</summary>
