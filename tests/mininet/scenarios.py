@@ -28,7 +28,8 @@ from xsr import ClosTopo, XsrSwitch, XsrTopo, run_xsr  # noqa: E402
 
 @contextmanager
 def network(topo, link=None, **options):
-    net = Mininet(topo, switch=partial(XsrSwitch, **options), controller=None, **({"link": link} if link else {}))
+    link_option = {"link": link} if link else {}
+    net = Mininet(topo, switch=partial(XsrSwitch, **options), controller=None, **link_option)
     try:
         net.start()
         yield net
@@ -56,6 +57,21 @@ def add_ipv6(net):
 def check(node, command):
     out, err, code = node.pexec(command)
     assert code == 0, f"{command}: {out}{err}"
+
+
+def receive_until(wire, marker):
+    """The frames before the first that holds the marker, joined."""
+    seen = b""
+    while True:
+        frame = wire.recv(2000)
+        if marker in frame:
+            return seen
+        seen += frame
+
+
+def send_and_finish(client, data):
+    client.sendall(data)
+    client.shutdown(socket.SHUT_WR)
 
 
 def full_size_pings():
@@ -97,7 +113,7 @@ def tcp_transfer():
                 server.bind((address, 5001))
                 server.listen()
                 client.connect((address, 5001))
-                sender = threading.Thread(target=lambda: (client.sendall(data), client.shutdown(socket.SHUT_WR)))
+                sender = threading.Thread(target=send_and_finish, args=(client, data))
                 sender.start()
                 with server.accept()[0] as connection, connection.makefile("rb") as stream:
                     connection.settimeout(60)
@@ -138,7 +154,7 @@ def multicast_groups():
 
         assert member.recv(100) == b"<to 239.1.1.1>"
         for name, wire in wires.items():
-            seen = b"".join(iter(lambda: (lambda f: b"" if b"<to 239.9.9.9>" in f else f)(wire.recv(2000)), b""))
+            seen = receive_until(wire, b"<to 239.9.9.9>")
             for group in groups if name != "h1" else []:
                 assert seen.count(f"<to {group['address']}>".encode()) == (name in group["members"]), (name, group)
 

@@ -1,0 +1,90 @@
+"""One switch as a node of Mininet: its options, its ports and its files."""
+
+import difflib
+import subprocess
+from pathlib import Path
+from typing import Any, Iterable, Optional
+
+from mininet.link import Intf
+from mininet.node import Switch
+
+from .program import Json, XsrError
+
+OPTIONS = ["backend", "carrier", "optimize", "offload"]
+
+# The options of addLink that are keys of a link in a topology file too.
+LINK_KEYS = ("cost", "weight")
+
+
+def is_yes(option: object) -> bool:
+    """mn passes an option as a number if it can, and else as text."""
+    return str(option).lower() in ("1", "true", "yes", "on")
+
+
+def far_end(intf: Intf) -> Optional[Intf]:
+    """None for an interface that was attached as it is, such as a real card."""
+    if intf.link is None:
+        return None
+    return intf.link.intf2 if intf.link.intf1 is intf else intf.link.intf1
+
+
+def refuse_misspellings(options: Iterable[str]) -> None:
+    """Mininet passes options of its own too, so only those that look like ours are refused."""
+    for option in options:
+        meant = difflib.get_close_matches(option, OPTIONS, n=1, cutoff=0.75)
+        if meant:
+            raise XsrError(f"there is no option '{option}'; did you mean '{meant[0]}'?")
+
+
+class SwitchNode(Switch):
+    """What compiling and the daemons need of a switch. XsrSwitch adds when it starts and stops."""
+
+    def __init__(
+        self,
+        name: str,
+        backend: Optional[str] = None,
+        carrier: Optional[str] = None,
+        optimize: object = False,
+        offload: object = False,
+        topology: Optional[Json] = None,
+        **params: Any,
+    ) -> None:
+        """backend: auto, packet, xdp or pcap. The default is packet, since tcpdump sees nothing that XDP takes.
+        carrier: ethernet, ipv6 or mpls.
+        optimize: whether to use prefix codes that shorten labels.
+        offload: whether to forward unicast between switches inside the kernel.
+        topology: further keys of the topology file, such as pins and groups. They hold for the whole network.
+        """
+        refuse_misspellings(params)
+        super().__init__(name, **params)
+        default_backend = "auto" if is_yes(offload) else "packet"
+        self.flags = ["--backend", backend or default_backend]
+        if is_yes(offload):
+            self.flags.append("--offload")
+        self.settings: Json = params.get("topo_settings", {}) | (topology or {})
+        if carrier:
+            self.settings["carrier"] = carrier
+        if is_yes(optimize):
+            self.settings["optimize"] = True
+        self.directory: Optional[Path] = None
+        self.network: set["SwitchNode"] = set()
+        self.daemon: Optional["subprocess.Popen[bytes]"] = None
+
+    def ports_in_use(self) -> list[Intf]:
+        """A link from a switch to itself is left out, since no path would take it."""
+        return [intf for intf in self.intfList() if intf.name != "lo" and not self._loops_back(intf)]
+
+    def path(self, suffix: str) -> Path:
+        """The switch's file (.json) or its log (.txt), while the network runs."""
+        assert self.directory is not None, f"{self.name} has not been started"
+        return self.directory / f"{self.name}{suffix}"
+
+    def connected(self) -> bool:
+        """Its daemon runs, or it has no port and needs none."""
+        if not self.ports_in_use():
+            return True
+        return self.daemon is not None and self.daemon.poll() is None
+
+    def _loops_back(self, intf: Intf) -> bool:
+        far = far_end(intf)
+        return far is not None and far.node is self
