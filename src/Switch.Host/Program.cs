@@ -1,4 +1,5 @@
 using Switch.Host.Commands;
+using Switch.Host.Shell;
 using Switch.Ports.Linux;
 
 // These print for long and have nothing to clean up, so they end with their reader, as in "| head".

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Switch.Host.Commands;
+using Switch.Host.Shell;
 
 namespace Switch.Tests.Support;
 

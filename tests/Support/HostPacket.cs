@@ -14,7 +14,10 @@ public enum Tunnel
     Mpls,
 }
 
-/// <summary>Builds a host's TCP or UDP frames as Linux leaves them for a card, and checks finished ones. It shares no code with the switch.</summary>
+/// <summary>
+/// Builds a host's TCP or UDP frames as Linux leaves them for a card, and checks finished ones. It shares no code with
+/// the switch.
+/// </summary>
 internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool Tcp = true)
 {
     private static readonly byte[] Addresses = Convert.FromHexString("020000000002020000000001");
@@ -36,7 +39,9 @@ internal sealed record HostPacket(bool Ipv6, Tunnel Tunnel = Tunnel.None, bool T
     /// <summary>A frame as it is on a wire.</summary>
     public byte[] Whole(byte[] payload) => Wrap(Packet(payload, Finished), Finished);
 
-    /// <summary>A frame whose innermost checksum is left to the card. A tunnel's checksum counts on that being done.</summary>
+    /// <summary>
+    /// A frame whose innermost checksum is left to the card. A tunnel's checksum counts on that being done.
+    /// </summary>
     public byte[] Partial(byte[] payload)
     {
         byte[] packet = Packet(payload, Unfinished);

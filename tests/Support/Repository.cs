@@ -5,7 +5,9 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot();
 
-    /// <summary>The program under test: the build that <c>scripts/test</c> names, or else the one beside the tests.</summary>
+    /// <summary>
+    /// The program under test: the build that <c>scripts/test</c> names, or else the one beside the tests.
+    /// </summary>
     public static string Xsr { get; } =
         Environment.GetEnvironmentVariable("XSR_BINARY") ?? Path.Combine(AppContext.BaseDirectory, "xsr");
 

@@ -3,9 +3,13 @@ using Switch.Dataplane.Frames;
 
 namespace Switch.Host.Bench;
 
-/// <summary>An in-memory port that receives the same frames over and over, and counts what it is given to send.</summary>
+/// <summary>
+/// An in-memory port that receives the same frames over and over, and counts what it is given to send.
+/// </summary>
 internal sealed class LoopPort : IChannel
 {
+    private const int CacheLine = 64;
+
     private readonly byte[] _memory;
     private readonly Frame[] _frames;
     private int _next;
@@ -13,16 +17,17 @@ internal sealed class LoopPort : IChannel
     /// <param name="frames">A whole number of batches.</param>
     public LoopPort(IReadOnlyList<byte[]> frames)
     {
-        int stride = (frames.Select(frame => frame.Length).DefaultIfEmpty().Max() + 63) & ~63;
+        int longest = frames.Select(frame => frame.Length).DefaultIfEmpty().Max();
+        int linesPerFrame = (longest + CacheLine - 1) / CacheLine;
+        int stride = linesPerFrame * CacheLine;
         _memory = GC.AllocateArray<byte>(stride * frames.Count, pinned: true);
-        _frames =
-        [
-            .. frames.Select(
-                (frame, i) => new Frame(Marshal.UnsafeAddrOfPinnedArrayElement(_memory, i * stride), frame.Length)
-            ),
-        ];
-        foreach ((Frame frame, byte[] bytes) in _frames.Zip(frames))
-            bytes.CopyTo(frame.Bytes);
+        _frames = new Frame[frames.Count];
+        for (int i = 0; i < frames.Count; i++)
+        {
+            nint address = Marshal.UnsafeAddrOfPinnedArrayElement(_memory, i * stride);
+            _frames[i] = new Frame(address, frames[i].Length);
+            frames[i].CopyTo(_frames[i].Bytes);
+        }
     }
 
     public int Receive(Span<Frame> frames, PortCounters counters)

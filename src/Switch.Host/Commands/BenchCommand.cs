@@ -1,65 +1,72 @@
 using System.CommandLine;
+using System.Text.Json;
 using Switch.Dataplane.Filters;
 using Switch.Dataplane.Input;
 using Switch.Host.Bench;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands;
 
-internal static class BenchCommand
+internal sealed class BenchCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
-    {
-        var seconds = new Option<double>("--seconds")
-        {
-            Description = "How long to run each workload.",
-            DefaultValueFactory = _ => 1,
-        };
-        Option<bool> json = Subcommands.JsonOption();
-        var command = new Command(
-            "bench",
-            Subcommands.Describe(
-                "Measure the pipeline in memory, on one core. It needs no root.",
-                "bench",
-                "bench --seconds 5 --json"
-            )
-        )
-        {
-            seconds,
-            json,
-        };
-        command.SetAction(parsed =>
-        {
-            TimeSpan duration = parsed.GetValue(seconds) is > 0 and <= 3600 and double given
-                ? TimeSpan.FromSeconds(given)
-                : throw new InvalidInputException("--seconds: expected more than 0, and at most 3600");
-            IEnumerable<(Workload Workload, (double Frames, double Copies) Rate)> results = Workload.All.Select(
-                workload => (workload, workload.MeasureRates(duration))
-            );
-            if (parsed.GetValue(json))
-            {
-                terminal.WriteJson(writer =>
-                {
-                    writer.WriteString("kernel", FilterKernel.Name);
-                    writer.WriteObjects("workloads", results, result =>
-                    {
-                        writer.WriteString("name", result.Workload.Name);
-                        writer.WriteNumber("framesPerSecond", Math.Round(result.Rate.Frames));
-                        writer.WriteNumber("copiesPerSecond", Math.Round(result.Rate.Copies));
-                    });
-                });
-                return;
-            }
+    private const int MostSeconds = 3600;
 
-            terminal.Out.WriteLine(
-                $"Parse, filter, verdict and queue, on one core, with the {FilterKernel.Name} kernel:"
-            );
-            foreach ((Workload workload, (double frames, double copies)) in results)
-            {
-                terminal.Out.WriteLine(
-                    $"{workload.Description, -42}{frames / 1e6, 8:0.0} Mpps{1e9 / frames, 8:0.0} ns a frame{copies / frames, 7:0.0} copies"
-                );
-            }
-        });
+    private readonly Option<double> _seconds = new("--seconds")
+    {
+        Description = "How long to run each workload.",
+        DefaultValueFactory = _ => 1,
+    };
+
+    private readonly Option<bool> _json = JsonFlag.Create();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe(
+            "Measure the pipeline in memory, on one core. It needs no root.",
+            "bench",
+            "bench --seconds 5 --json"
+        );
+        var command = new Command("bench", description) { _seconds, _json };
+        command.SetAction(Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        double seconds = parsed.GetValue(_seconds);
+        if (seconds is not (> 0 and <= MostSeconds))
+            throw new InvalidInputException($"--seconds: expected more than 0, and at most {MostSeconds}");
+
+        var duration = TimeSpan.FromSeconds(seconds);
+        if (parsed.GetValue(_json))
+            terminal.WriteJson(json => MeasureAsJson(json, duration));
+        else
+            MeasureAsText(duration);
+        return ExitCode.Success;
+    }
+
+    private static void MeasureAsJson(Utf8JsonWriter json, TimeSpan duration)
+    {
+        json.WriteString("kernel", FilterKernel.Name);
+        json.WriteObjects("workloads", Workload.All, workload =>
+        {
+            (double frames, double copies) = workload.MeasureRates(duration);
+            json.WriteString("name", workload.Name);
+            json.WriteNumber("framesPerSecond", Math.Round(frames));
+            json.WriteNumber("copiesPerSecond", Math.Round(copies));
+        });
+    }
+
+    private void MeasureAsText(TimeSpan duration)
+    {
+        terminal.Out.WriteLine($"Parse, filter, verdict and queue, on one core, with the {FilterKernel.Name} kernel:");
+        foreach (Workload workload in Workload.All)
+        {
+            (double frames, double copies) = workload.MeasureRates(duration);
+            string rate = $"{frames / 1e6, 8:0.0} Mpps";
+            string time = $"{1e9 / frames, 8:0.0} ns a frame";
+            string fanOut = $"{copies / frames, 7:0.0} copies";
+            terminal.Out.WriteLine($"{workload.Description, -42}{rate}{time}{fanOut}");
+        }
     }
 }

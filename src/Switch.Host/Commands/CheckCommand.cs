@@ -1,63 +1,69 @@
 using System.CommandLine;
+using System.Text.Json;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands;
 
-internal static class CheckCommand
+internal sealed class CheckCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private readonly Argument<string[]> _files = new("FILE")
     {
-        var files = new Argument<string[]>("FILE")
-        {
-            Description = "Switch or topology files.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        Option<bool> json = Subcommands.JsonOption();
-        var command = new Command(
-            "check",
-            Subcommands.Describe("Validate files, and list every error.", "check config/r17.json")
-        )
-        {
-            files,
-            json,
-        };
-        command.SetAction(parsed =>
-        {
-            (string Path, IReadOnlyList<string> Errors)[] results =
-            [
-                .. parsed.GetRequiredValue(files).Select(path => (path, Check(path))),
-            ];
-            foreach (string error in results.SelectMany(result => result.Errors))
-                terminal.Error.WriteLine(error);
-            if (parsed.GetValue(json))
-            {
-                terminal.WriteJson(writer => writer.WriteObjects("files", results, result =>
-                    {
-                        writer.WriteString("file", result.Path);
-                        writer.WriteList("errors", result.Errors, writer.WriteStringValue);
-                    }));
-            }
-            else
-            {
-                foreach ((string path, _) in results.Where(result => result.Errors.Count == 0))
-                    terminal.Out.WriteLine($"{path}: ok");
-            }
+        Description = "Switch or topology files.",
+        Arity = ArgumentArity.OneOrMore,
+    };
 
-            return results.Any(result => result.Errors.Count > 0) ? ExitCode.BadInput : ExitCode.Success;
-        });
+    private readonly Option<bool> _json = JsonFlag.Create();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe("Validate files, and list every error.", "check config/r17.json");
+        var command = new Command("check", description) { _files, _json };
+        command.SetAction(Run);
         return command;
     }
 
-    private static IReadOnlyList<string> Check(string path)
+    private int Run(ParseResult parsed)
+    {
+        CheckedFile[] files = [.. parsed.GetRequiredValue(_files).Select(Check)];
+        foreach (string error in files.SelectMany(file => file.Errors))
+            terminal.Error.WriteLine(error);
+
+        if (parsed.GetValue(_json))
+        {
+            terminal.WriteJson(json => json.WriteObjects("files", files, file => file.WriteKeys(json)));
+        }
+        else
+        {
+            foreach (CheckedFile file in files.Where(file => file.IsValid))
+                terminal.Out.WriteLine($"{file.Path}: ok");
+        }
+
+        return files.All(file => file.IsValid) ? ExitCode.Success : ExitCode.BadInput;
+    }
+
+    private static CheckedFile Check(string path)
     {
         try
         {
             InputFile.ReadJson(path);
-            return [];
+            return new CheckedFile(path, Errors: []);
         }
         catch (InvalidInputException error)
         {
-            return error.Errors;
+            return new CheckedFile(path, error.Errors);
+        }
+    }
+
+    private sealed record CheckedFile(string Path, IReadOnlyList<string> Errors)
+    {
+        public bool IsValid => Errors.Count == 0;
+
+        public void WriteKeys(Utf8JsonWriter json)
+        {
+            json.WriteString("file", Path);
+            json.WriteList("errors", Errors, json.WriteStringValue);
         }
     }
 }

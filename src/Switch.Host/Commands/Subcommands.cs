@@ -1,6 +1,9 @@
 using System.CommandLine;
+using Switch.Host.Commands.Explaining;
 using Switch.Host.Commands.Operating;
 using Switch.Host.Commands.Planning;
+using Switch.Host.Commands.Replay;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands;
 
@@ -9,26 +12,20 @@ internal static class Subcommands
 {
     public static Command[] Create(Terminal terminal) =>
         [
-            DemoCommand.Create(terminal),
-            RunCommand.Create(),
-            StatusCommand.Create(terminal),
-            ReloadCommand.Create(terminal),
-            ProbeCommands.CreatePing(terminal),
-            ProbeCommands.CreateTrace(terminal),
-            BenchCommand.Create(terminal),
-            ReplayCommand.Create(terminal),
-            ExplainCommand.Create(terminal),
-            CheckCommand.Create(terminal),
-            TopologyCommand.Create(terminal),
-            CompileCommand.Create(terminal),
-            LabelCommand.Create(terminal),
-            DrawCommand.Create(terminal),
-            PaperCommand.Create(terminal),
+            new DemoCommand(terminal).Create(),
+            new RunCommand().Create(),
+            new StatusCommand(terminal).Create(),
+            new ReloadCommand(terminal).Create(),
+            new PingCommand(terminal).Create(),
+            new TraceCommand(terminal).Create(),
+            new BenchCommand(terminal).Create(),
+            new ReplayCommand(terminal).Create(),
+            new ExplainCommand(terminal).Create(),
+            new CheckCommand(terminal).Create(),
+            new TopologyCommand(terminal).Create(),
+            new CompileCommand(terminal).Create(),
+            new LabelCommand(terminal).Create(),
+            new DrawCommand(terminal).Create(),
+            new PaperCommand(terminal).Create(),
         ];
-
-    public static Option<bool> JsonOption() => new("--json") { Description = "Print the result as JSON." };
-
-    /// <summary>A command's description, followed by examples of its use.</summary>
-    public static string Describe(string description, params string[] examples) =>
-        string.Join('\n', examples.Select(example => $"  xsr {example}").Prepend(description));
 }

@@ -12,27 +12,12 @@ internal static class ControlClient
     private const int ReloadPatienceMs = 120_000;
 
     /// <summary>The sockets of the running switches: all of them, or the one with this name or at this path.</summary>
-    public static string[] Find(string? name)
-    {
-        if (name is null)
-        {
-            return SocketPaths.Existing().Where(path => !IsStale(path)).ToArray() is [_, ..] running
-                ? running
-                : throw new IOException(
-                    $"no switch is running, or none has its control socket in {string.Join(" or ", SocketPaths.Directories)}"
-                );
-        }
+    public static string[] Find(string? name) => name is null ? FindAll() : [FindOne(name)];
 
-        return
-        [
-            SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket)
-                ?? throw new IOException(
-                    $"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path)))}"
-                ),
-        ];
-    }
-
-    /// <summary>Asks each switch in turn. One that fails or refuses adds its errors, and does not keep the others from being asked.</summary>
+    /// <summary>
+    /// Asks each switch in turn. One that fails or refuses adds its errors, and does not keep the others from being
+    /// asked.
+    /// </summary>
     public static JsonElement[] AskEach(string[] sockets, ControlCommand command, List<Exception> failures)
     {
         List<JsonElement> answers = [];
@@ -71,31 +56,53 @@ internal static class ControlClient
         try
         {
             using var stream = new NetworkStream(Connect(path), ownsSocket: true);
-            stream.ReadTimeout =
-                request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
+            stream.ReadTimeout = PatienceFor(request);
             stream.Write(request.Serialize());
             using JsonDocument document = JsonDocument.Parse(stream);
-            return document.RootElement.TryGetProperty("errors", out JsonElement errors)
-                ? throw new InvalidInputException([.. errors.EnumerateArray().Select(error => error.GetString()!)])
-                : document.RootElement.Clone();
+            JsonElement answer = document.RootElement;
+            if (answer.TryGetProperty("errors", out JsonElement errors))
+                throw new InvalidInputException([.. errors.EnumerateArray().Select(error => error.GetString()!)]);
+            return answer.Clone();
         }
         catch (Exception error)
             when (error is SocketException or IOException or JsonException or ArgumentOutOfRangeException)
         {
-            throw new IOException(
-                $"{path}: "
-                    + error switch
-                    {
-                        SocketException { SocketErrorCode: SocketError.AccessDenied } =>
-                            "permission denied; only the switch's owner and root may ask",
-                        SocketException { SocketErrorCode: SocketError.ConnectionRefused } =>
-                            "the switch is no longer running",
-                        JsonException or IOException => "the switch gave no answer",
-                        _ => error.Message,
-                    }
-            );
+            throw new IOException($"{path}: {WhyNoAnswer(error)}");
         }
     }
+
+    private static string[] FindAll()
+    {
+        string[] running = [.. SocketPaths.Existing().Where(path => !IsStale(path))];
+        if (running.Length > 0)
+            return running;
+
+        string places = string.Join(" or ", SocketPaths.Directories);
+        throw new IOException($"no switch is running, or none has its control socket in {places}");
+    }
+
+    private static string FindOne(string name)
+    {
+        string? found = SocketPaths.Candidates(name).Append(name).FirstOrDefault(Posix.IsSocket);
+        if (found is not null)
+            return found;
+
+        IEnumerable<string> known = SocketPaths.Existing().Select(path => Path.GetFileNameWithoutExtension(path));
+        throw new IOException($"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, known)}");
+    }
+
+    private static int PatienceFor(ControlRequest request) =>
+        request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
+
+    private static string WhyNoAnswer(Exception error) =>
+        error switch
+        {
+            SocketException { SocketErrorCode: SocketError.AccessDenied } =>
+                "permission denied; only the switch's owner and root may ask",
+            SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "the switch is no longer running",
+            JsonException or IOException => "the switch gave no answer",
+            _ => error.Message,
+        };
 
     private static Socket Connect(string path)
     {

@@ -1,31 +1,28 @@
 using System.Text.Json;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Input;
-using Switch.Host.Daemon;
+using Switch.Host.Running;
 using Switch.Ports.Live;
 using Switch.Wire;
 
 namespace Switch.Host.ControlSocket;
 
-/// <summary>Carries out a control request.</summary>
-internal static class ControlHandler
+/// <summary>Carries out a request that came on the control socket.</summary>
+internal sealed class ControlHandler(SwitchService service, IReloader reloader)
 {
-    /// <exception cref="InvalidInputException">The request, or the file to reload, is refused.</exception>
-    public static async Task<byte[]> AnswerAsync(
-        ControlRequest request,
-        SwitchService service,
-        CancellationToken stopping
-    ) =>
+    /// <exception cref="InvalidInputException">The request, or the configuration to reload, is refused.</exception>
+    public async Task<byte[]> AnswerAsync(ControlRequest request, CancellationToken stopping) =>
         request.Command switch
         {
             ControlCommand.Status => StatusReport.Of(service),
-            ControlCommand.Reload => Reload(service),
+            ControlCommand.Reload => Reload(),
             _ => await ProbeAsync(request, service.Switch, stopping),
         };
 
-    private static byte[] Reload(SwitchService service)
+    private byte[] Reload()
     {
-        if (service.Reload() is [_, ..] errors)
+        IReadOnlyList<string> errors = reloader.Reload();
+        if (errors.Count > 0)
             throw new InvalidInputException(errors);
         string name = service.Switch.Snapshot.Config.Name;
         return JsonOutput.Object(json => json.WriteString("reloaded", name), indented: false);

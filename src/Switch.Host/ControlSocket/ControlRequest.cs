@@ -52,24 +52,22 @@ internal sealed record ControlRequest(ControlCommand Command)
         return request;
     }
 
-    public byte[] Serialize() =>
-        JsonOutput.Object(
-            json =>
-            {
-                json.WriteKeyword<ControlCommand>("command", Command);
-                json.WriteOptional("to", To);
-                json.WriteOptional("label", Label is null ? null : Convert.ToHexStringLower(Label));
-                json.WriteOptional("from", From);
-                json.WriteOptional("path", Path);
-                json.WriteOptional("hops", Hops);
-                json.WriteOptional("timeoutMs", TimeoutMs);
-                if (Size == ProbeSize.Max)
-                    json.WriteString("size", ProbeSize.MaxKeyword);
-                else
-                    json.WriteOptional("size", Size?.Bytes);
-            },
-            indented: false
-        );
+    public byte[] Serialize() => JsonOutput.Object(WriteKeys, indented: false);
+
+    private void WriteKeys(Utf8JsonWriter json)
+    {
+        json.WriteKeyword<ControlCommand>("command", Command);
+        json.WriteOptional("to", To);
+        json.WriteOptional("label", Label is null ? null : Convert.ToHexStringLower(Label));
+        json.WriteOptional("from", From);
+        json.WriteOptional("path", Path);
+        json.WriteOptional("hops", Hops);
+        json.WriteOptional("timeoutMs", TimeoutMs);
+        if (Size == ProbeSize.Max)
+            json.WriteString("size", ProbeSize.MaxKeyword);
+        else
+            json.WriteOptional("size", Size?.Bytes);
+    }
 
     private static ControlRequest Read(JsonFields keys) =>
         new(keys.Required("command").Enum<ControlCommand>())

@@ -74,7 +74,8 @@ internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
         // The name of a switch stands for its first host.
         int to = Math.Max(0, HostsOf(peer).IndexOf(name));
         var far = new SitePort(peer.Config.Site, peer.Config.Ports[to]);
-        if (pathIndex is null && edge.PinnedPath(port, far, Clock.Now, out _) is { Health.IsDead: false } pinned)
+        EdgePath? pinned = pathIndex is null ? edge.PinnedPath(port, far, Clock.Now, out _) : null;
+        if (pinned is { Health.IsDead: false })
             return pinned.FirstRoute([]).ToArray();
 
         EdgePath path = pathIndex is { } index ? PathAt(peer, index, name) : peer.Substitute(0);

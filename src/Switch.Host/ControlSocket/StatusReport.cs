@@ -2,10 +2,11 @@ using System.Text.Json;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Filters;
+using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Routes;
-using Switch.Host.Daemon;
+using Switch.Host.Running;
 using Switch.Ports.Live;
 using Switch.Wire;
 
@@ -18,29 +19,42 @@ internal static class StatusReport
 
     public static byte[] Of(SwitchService service) =>
         service.Switch.Inspect(
-            (snapshot, slots) =>
-                JsonOutput.Object(
-                    json =>
-                    {
-                        json.WriteString("name", snapshot.Config.Name);
-                        json.WriteNumber("pid", Environment.ProcessId);
-                        json.WriteNumber("uptimeSeconds", (Clock.Now - service.StartedAt) / 1000);
-                        json.WriteString("kernel", FilterKernel.Name);
-                        json.WriteNumber("workers", snapshot.Config.Workers ?? 1);
-                        json.WriteNumber("workerAllocatedBytes", service.Switch.WorkerAllocations());
-                        json.WriteNumber("reloads", service.Reloads);
-                        json.WriteList("epochs", snapshot.Config.Banks, bank => json.WriteNumberValue(bank.Epoch));
-                        WriteCounters(json, PortCounters.Sum(slots.Select(slot => slot.Total)));
-                        json.WriteObjects("ports", slots, slot => WritePort(json, slot));
-                        if (snapshot.Edge is not { } edge)
-                            return;
-                        json.WriteStartObject("edge");
-                        WriteEdge(json, edge, snapshot.Config);
-                        json.WriteEndObject();
-                    },
-                    indented: false
-                )
+            (snapshot, slots) => JsonOutput.Object(json => WriteKeys(json, service, snapshot, slots), indented: false)
         );
+
+    private static void WriteKeys(
+        Utf8JsonWriter json,
+        SwitchService service,
+        Snapshot snapshot,
+        IReadOnlyList<PortSlot> slots
+    )
+    {
+        json.WriteString("name", snapshot.Config.Name);
+        json.WriteNumber("pid", Environment.ProcessId);
+        json.WriteNumber("uptimeSeconds", (Clock.Now - service.StartedAt) / TimeSpan.MillisecondsPerSecond);
+        json.WriteString("kernel", FilterKernel.Name);
+        json.WriteNumber("workers", snapshot.Config.Workers ?? 1);
+        json.WriteNumber("workerAllocatedBytes", service.Switch.WorkerAllocations());
+        json.WriteNumber("reloads", service.Reloads);
+        json.WriteList("epochs", snapshot.Config.Banks, bank => json.WriteNumberValue(bank.Epoch));
+        WriteCounters(json, PortCounters.Sum(slots.Select(slot => slot.Total)));
+        json.WriteObjects("ports", slots, slot => WritePort(json, slot));
+        if (snapshot.Edge is { } edge)
+        {
+            json.WriteStartObject("edge");
+            WriteEdge(json, edge, snapshot.Config);
+            json.WriteEndObject();
+        }
+    }
+
+    private static string StateOf(PortSlot slot) =>
+        slot switch
+        {
+            { Link: null } => "missing",
+            { Link.IsUp: false } => "down",
+            { Port: null } => "failed",
+            _ => "up",
+        };
 
     private static void WritePort(Utf8JsonWriter json, PortSlot slot)
     {
@@ -48,16 +62,7 @@ internal static class StatusReport
         json.WriteString("interface", slot.Config.Interface);
         json.WriteKeyword<PortRole>("role", slot.Config.Role);
         json.WriteOptional("peer", slot.Config.Peer);
-        json.WriteString(
-            "state",
-            slot switch
-            {
-                { Link: null } => "missing",
-                { Link.IsUp: false } => "down",
-                { Port: null } => "failed",
-                _ => "up",
-            }
-        );
+        json.WriteString("state", StateOf(slot));
         json.WriteOptional("mtu", slot.Link?.Mtu);
         json.WriteKeyword("backend", slot.Port?.Backend);
         json.WriteOptional("mode", slot.Port?.Mode);
@@ -116,7 +121,8 @@ internal static class StatusReport
 
         long now = Clock.Now;
         json.WriteNumber("hostCount", edge.Hosts.Entries(now).Count());
-        json.WriteObjects("hosts", edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => host.Address), host =>
+        var listed = edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => host.Address);
+        json.WriteObjects("hosts", listed, host =>
         {
             json.WriteString("address", Ethernet.Format(host.Address));
             WritePlace(json, host.Place, edge, config);
@@ -126,11 +132,9 @@ internal static class StatusReport
 
     private static void WritePlace(Utf8JsonWriter json, SitePort place, EdgeState edge, SwitchConfig config)
     {
+        bool isHere = place.Site == edge.Routes.Site;
         json.WriteNumber("site", place.Site);
-        json.WriteOptional(
-            "switch",
-            place.Site == edge.Routes.Site ? config.Name : edge.Routes.PeerAt(place.Site)?.Config.Name
-        );
+        json.WriteOptional("switch", isHere ? config.Name : edge.Routes.PeerAt(place.Site)?.Config.Name);
         json.WriteNumber("port", place.Port);
     }
 

@@ -9,6 +9,9 @@ namespace Switch.Host.Demo;
 internal sealed class ChildProcess : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan TimeToEnd = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan TimeForLastOutput = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ClockCheckInterval = TimeSpan.FromSeconds(1);
 
     private readonly Process _process;
     private readonly StringBuilder _output = new();
@@ -59,26 +62,25 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>A program's path. An ordinary user's PATH lacks the sbin directories.</summary>
-    public static string Locate(string program) =>
-        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin:/sbin"
-            .Split(':', StringSplitOptions.RemoveEmptyEntries)
-            .Select(directory => Path.Combine(directory, program))
-            .FirstOrDefault(File.Exists)
-        ?? program;
+    public static string Locate(string program)
+    {
+        string searchPath = $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin:/sbin";
+        string[] directories = searchPath.Split(':', StringSplitOptions.RemoveEmptyEntries);
+        string? found = directories.Select(directory => Path.Combine(directory, program)).FirstOrDefault(File.Exists);
+        return found ?? program;
+    }
 
     /// <summary>Waits until the output holds <paramref name="text"/> this many times.</summary>
     public void WaitFor(string text, int times = 1)
     {
         lock (_output)
         {
-            for (
-                long start = Stopwatch.GetTimestamp();
-                _output.ToString().AsSpan().Count(text) < times;
-                Monitor.Wait(_output, 1000)
-            )
+            long start = Stopwatch.GetTimestamp();
+            while (_output.ToString().AsSpan().Count(text) < times)
             {
                 if (_openStreams == 0 || Stopwatch.GetElapsedTime(start) > Patience)
                     throw new IOException($"{_process.StartInfo.FileName} never said \"{text}\":\n{_output}");
+                Monitor.Wait(_output, ClockCheckInterval);
             }
         }
     }
@@ -92,12 +94,13 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>Waits for a successful end, and returns the output.</summary>
-    public string Finish(TimeSpan? patience = null) =>
-        WaitForExit(patience) == 0
-            ? Output
-            : throw new IOException(
-                $"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} failed:\n{Output}"
-            );
+    public string Finish(TimeSpan? patience = null)
+    {
+        if (WaitForExit(patience) == 0)
+            return Output;
+        string arguments = string.Join(' ', _process.StartInfo.ArgumentList);
+        throw new IOException($"{_process.StartInfo.FileName} {arguments} failed:\n{Output}");
+    }
 
     public void Send(Signal signal)
     {
@@ -109,34 +112,34 @@ internal sealed class ChildProcess : IDisposable
     {
         Send(Signal.Terminate);
         Send(Signal.Continue);
-        if (!_process.WaitForExit(TimeSpan.FromSeconds(5)))
+        if (!_process.WaitForExit(TimeToEnd))
             _process.Kill(entireProcessTree: true);
-        Array.ForEach(_readers, reader => reader.Join(TimeSpan.FromSeconds(1)));
+        Array.ForEach(_readers, reader => reader.Join(TimeForLastOutput));
     }
 
     private Thread Follow(StreamReader stream)
     {
-        var reader = new Thread(() =>
-        {
-            using StreamReader owned = stream;
-            for (bool open = true; open; )
-            {
-                string? line = owned.ReadLine();
-                lock (_output)
-                {
-                    open = line is not null;
-                    if (open)
-                        _output.AppendLine(line);
-                    else
-                        _openStreams--;
-                    Monitor.PulseAll(_output);
-                }
-            }
-        })
-        {
-            IsBackground = true,
-        };
+        var reader = new Thread(() => Collect(stream)) { IsBackground = true };
         reader.Start();
         return reader;
+    }
+
+    private void Collect(StreamReader stream)
+    {
+        using StreamReader owned = stream;
+        while (owned.ReadLine() is { } line)
+        {
+            lock (_output)
+            {
+                _output.AppendLine(line);
+                Monitor.PulseAll(_output);
+            }
+        }
+
+        lock (_output)
+        {
+            _openStreams--;
+            Monitor.PulseAll(_output);
+        }
     }
 }

@@ -13,9 +13,11 @@ internal static class ClosDemo
         var controller = new Controller(TopologyGenerator.Clos(spines: 2, leaves: 2, ports: 4));
         Compilation compilation = controller.Compile();
         SwitchGraph graph = controller.Network.Graph;
-        (Attachment from, Attachment to) = (graph.Hosts[0], graph.Hosts[^1]);
+        Attachment from = graph.Hosts[0];
+        Attachment to = graph.Hosts[^1];
         output.WriteLine(
-            "\n4. Ordinary hosts on a Clos of two spines and two leaves. The leaves wrap and unwrap; the hosts know nothing of XSR."
+            "\n4. Ordinary hosts on a Clos of two spines and two leaves. "
+                + "The leaves wrap and unwrap; the hosts know nothing of XSR."
         );
         testbed.Wire(graph, compilation.CoreMtu);
         cancellation.ThrowIfCancellationRequested();

@@ -3,7 +3,9 @@ using Switch.Ports.Packet;
 
 namespace Switch.Host.Demo;
 
-/// <summary>A host or a switch: a network namespace of its own, and what runs in it. Disposing it leaves nothing behind.</summary>
+/// <summary>
+/// A host or a switch: a network namespace of its own, and what runs in it. Disposing it leaves nothing behind.
+/// </summary>
 internal sealed class Node : IDisposable
 {
     private readonly NetworkNamespace _namespace = new();
@@ -20,23 +22,9 @@ internal sealed class Node : IDisposable
     public static void Connect(Node a, string aInterface, Node b, string bInterface, int mtu = 1500, int queues = 1)
     {
         string[] settings = ["mtu", $"{mtu}", "numrxqueues", $"{queues}", "numtxqueues", $"{queues}"];
-        a.Run([
-            "ip",
-            "link",
-            "add",
-            "name",
-            aInterface,
-            "up",
-            .. settings,
-            "type",
-            "veth",
-            "peer",
-            "name",
-            bInterface,
-            "netns",
-            b._namespace.Path,
-            .. settings,
-        ]);
+        string[] near = ["name", aInterface, "up", .. settings];
+        string[] far = ["name", bInterface, "netns", b._namespace.Path, .. settings];
+        a.Run(["ip", "link", "add", .. near, "type", "veth", "peer", .. far]);
         b.Run("ip", "link", "set", "dev", bInterface, "up");
     }
 
@@ -68,17 +56,18 @@ internal sealed class Node : IDisposable
     }
 
     // A kernel may have no IPv6, and a container may not let it be set. Then the interfaces are merely less quiet.
-    private void Set(string setting, string value) =>
-        Enter(() =>
+    private void Set(string setting, string value) => Enter(() => TryWrite($"/proc/sys/net/{setting}", value));
+
+    private static bool TryWrite(string path, string value)
+    {
+        try
         {
-            try
-            {
-                File.WriteAllText($"/proc/sys/net/{setting}", value);
-                return true;
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                return false;
-            }
-        });
+            File.WriteAllText(path, value);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
 }

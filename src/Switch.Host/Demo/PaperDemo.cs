@@ -1,4 +1,5 @@
 using System.Text;
+using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Wire;
 
@@ -9,6 +10,9 @@ namespace Switch.Host.Demo;
 internal sealed class PaperDemo(PaperNetwork network, Func<string, byte[], List<Sighting>> send, TextWriter output)
 {
     private const byte MulticastHops = 4;
+    private const int LabelBits = 5;
+    private const ulong Destination = 0x0200_0000_0002;
+    private const ulong Source = 0x0200_0000_0001;
 
     /// <exception cref="IOException">A frame did not go where it should.</exception>
     public void Run(CancellationToken cancellation)
@@ -24,77 +28,96 @@ internal sealed class PaperDemo(PaperNetwork network, Func<string, byte[], List<
         output.WriteLine(
             "\n1. A sends to B on the one-byte route E0. Each switch multiplies it by its matrix to get L."
         );
-        byte[] atB = Show("A", Build(LabelKind.Unicast, 0, [0xE0], "hello"), ["B"])[0].Frame;
+        byte[] hello = Build(LabelKind.Unicast, hops: 0, [0xE0], "hello");
+        byte[] atB = Show("A", hello, expected: ["B"])[0].Frame;
         cancellation.ThrowIfCancellationRequested();
 
         output.WriteLine("\n2. B answers on the label that it received.");
         FrameParser.Parse(atB, CarrierSettings.Default, out ParsedFrame received);
-        Show("B", Build(LabelKind.Unicast, 0, received.Header.Route, "hello yourself"), ["A"]);
+        byte[] answer = Build(LabelKind.Unicast, hops: 0, received.Header.Route, "hello yourself");
+        Show("B", answer, expected: ["A"]);
         cancellation.ThrowIfCancellationRequested();
 
-        // These banks have only 32 labels, so trying each finds the one that reaches the most hosts.
-        byte[] multicast = Enumerable
-            .Range(0, 32)
-            .Select(label => Build(LabelKind.Multicast, MulticastHops, [(byte)(label << 3)], "hello all"))
-            .MaxBy(frame => Receivers(network.Simulate("A", frame)).Length)!;
+        byte[] multicast = WidestMulticast("A", "hello all");
         string[] group = [.. Receivers(network.Simulate("A", multicast)).Select(sighting => sighting.At.Node)];
         output.WriteLine(
-            $"\n3. A sends one multicast frame to {string.Join(", ", group)}. Now L is a bitmap of ports, and only the hop count changes."
+            $"\n3. A sends one multicast frame to {string.Join(", ", group)}. "
+                + "Now L is a bitmap of ports, and only the hop count changes."
         );
         Show("A", multicast, group);
     }
 
     private static byte[] Build(LabelKind kind, byte hops, ReadOnlySpan<byte> route, string text)
     {
+        byte[] scratch = new byte[XsrHeader.MaxLength];
+        XsrHeader header = XsrHeader.Write(scratch, kind, epoch: 0, NextProtocol.None, hops, route);
+        byte[] payload = Encoding.UTF8.GetBytes(text);
         byte[] frame = new byte[Ethernet.MinimumLength];
-        XsrHeader header = XsrHeader.Write(new byte[XsrHeader.MaxLength], kind, 0, NextProtocol.None, hops, route);
-        FrameBuilder.Write(
-            frame,
-            Carrier.Ethernet,
-            CarrierSettings.Default,
-            0x0200_0000_0002,
-            0x0200_0000_0001,
-            header,
-            Encoding.UTF8.GetBytes(text)
-        );
+        FrameBuilder.Write(frame, Carrier.Ethernet, CarrierSettings.Default, Destination, Source, header, payload);
         return frame;
+    }
+
+    // These banks have only 32 labels, so trying each finds the one that reaches the most hosts.
+    private byte[] WidestMulticast(string host, string text)
+    {
+        List<byte[]> frames = [];
+        for (int label = 0; label < 1 << LabelBits; label++)
+        {
+            byte route = (byte)(label << (8 - LabelBits));
+            frames.Add(Build(LabelKind.Multicast, MulticastHops, [route], text));
+        }
+
+        return frames.MaxBy(frame => Receivers(network.Simulate(host, frame)).Length)!;
     }
 
     private Sighting[] Receivers(List<Sighting> seen) =>
         [.. seen.Where(sighting => network.Switch(sighting.At.Node) is null).OrderBy(sighting => sighting.At.Node)];
 
+    private LinkEnd SenderOf(Sighting sighting) => network.Opposite[sighting.At];
+
+    private Sighting[] SentBy(string node, List<Sighting> seen) =>
+        [.. seen.Where(sighting => SenderOf(sighting).Node == node).OrderBy(sighting => SenderOf(sighting).Port)];
+
+    // Sends a frame, prints each of its hops, and returns its arrivals at hosts.
     private Sighting[] Show(string host, byte[] frame, string[] expected)
     {
         List<Sighting> seen = send(host, frame);
-        var next = new Queue<Sighting>(seen.Where(sighting => network.Opposite[sighting.At].Node == host));
+        var next = new Queue<Sighting>(SentBy(host, seen));
         while (next.TryDequeue(out Sighting? hop))
         {
-            FrameParser.Parse(hop.Frame, CarrierSettings.Default, out ParsedFrame parsed);
-            string header = Convert.ToHexString(parsed.Header.Bytes);
-            if (network.Switch(hop.At.Node) is not { } config)
+            SwitchConfig? config = network.Switch(hop.At.Node);
+            if (config is null)
             {
-                string text = Encoding.UTF8.GetString(hop.Frame.AsSpan(parsed.PayloadOffset).TrimEnd((byte)0));
-                output.WriteLine(
-                    $"   {hop.At.Node, -4} header {header}  received \"{text}\"{(hop.Frame.SequenceEqual(frame) ? ", bit for bit as it was sent" : "")}"
-                );
+                ShowArrival(hop, frame);
                 continue;
             }
 
-            Sighting[] onward =
-            [
-                .. seen.Where(sighting => network.Opposite[sighting.At].Node == config.Name)
-                    .OrderBy(sighting => network.Opposite[sighting.At].Port),
-            ];
-            output.WriteLine(
-                $"   {config.Name, -4} header {header}  in {hop.At.Port}  L = {new Forwarder(config).DescribeLabel(parsed.Header), -3}  "
-                    + $"out {string.Join(", ", onward.Select(sighting => network.Opposite[sighting.At].Port))}"
-            );
+            Sighting[] onward = SentBy(config.Name, seen);
+            ShowHop(hop, config, onward);
             Array.ForEach(onward, next.Enqueue);
         }
 
         Sighting[] receivers = Receivers(seen);
-        return receivers.Select(sighting => sighting.At.Node).SequenceEqual(expected)
-            ? receivers
-            : throw new IOException($"the frame from {host} did not reach exactly {string.Join(", ", expected)}");
+        if (!receivers.Select(sighting => sighting.At.Node).SequenceEqual(expected))
+            throw new IOException($"the frame from {host} did not reach exactly {string.Join(", ", expected)}");
+        return receivers;
+    }
+
+    private void ShowHop(Sighting hop, SwitchConfig config, Sighting[] onward)
+    {
+        FrameParser.Parse(hop.Frame, CarrierSettings.Default, out ParsedFrame parsed);
+        string header = Convert.ToHexString(parsed.Header.Bytes);
+        string? label = new Forwarder(config).DescribeLabel(parsed.Header);
+        string ports = string.Join(", ", onward.Select(sighting => SenderOf(sighting).Port));
+        output.WriteLine($"   {config.Name, -4} header {header}  in {hop.At.Port}  L = {label, -3}  out {ports}");
+    }
+
+    private void ShowArrival(Sighting arrival, byte[] sent)
+    {
+        FrameParser.Parse(arrival.Frame, CarrierSettings.Default, out ParsedFrame parsed);
+        string header = Convert.ToHexString(parsed.Header.Bytes);
+        string text = Encoding.UTF8.GetString(arrival.Frame.AsSpan(parsed.PayloadOffset).TrimEnd((byte)0));
+        string remark = arrival.Frame.SequenceEqual(sent) ? ", bit for bit as it was sent" : "";
+        output.WriteLine($"   {arrival.At.Node, -4} header {header}  received \"{text}\"{remark}");
     }
 }

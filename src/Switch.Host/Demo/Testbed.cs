@@ -14,10 +14,19 @@ internal sealed class Testbed(string[] program) : IDisposable
     public Node this[string name] => Add(name, ipv6: false);
 
     /// <summary>The IPv4 address that <see cref="Wire"/> gives the host with this position.</summary>
-    public static string AddressOf(int host) => $"10.0.{(host + 1) >> 8}.{(host + 1) & 255}";
+    public static string AddressOf(int host)
+    {
+        (int high, int low) = Math.DivRem(host + 1, 256);
+        return $"10.0.{high}.{low}";
+    }
 
-    public Node Add(string name, bool ipv6) =>
-        _nodes.TryGetValue(name, out Node? node) ? node : _nodes[name] = new Node(ipv6);
+    /// <summary>The node of this name, which is made if there is none.</summary>
+    public Node Add(string name, bool ipv6)
+    {
+        if (!_nodes.ContainsKey(name))
+            _nodes.Add(name, new Node(ipv6));
+        return _nodes[name];
+    }
 
     public string FileOf(string name) => Path.Combine(_directory.FullName, $"{name}.json");
 
@@ -36,13 +45,9 @@ internal sealed class Testbed(string[] program) : IDisposable
                 }
                 else if (port.Far > index)
                 {
-                    Node.Connect(
-                        this[name],
-                        port.Interface,
-                        this[graph.Switches[port.Far]],
-                        graph.Ports[port.Far][port.FarPort].Interface,
-                        coreMtu
-                    );
+                    string farName = graph.Switches[port.Far];
+                    string farInterface = graph.Ports[port.Far][port.FarPort].Interface;
+                    Node.Connect(this[name], port.Interface, this[farName], farInterface, coreMtu);
                 }
             }
         }
@@ -57,8 +62,8 @@ internal sealed class Testbed(string[] program) : IDisposable
     public ChildProcess Launch(SwitchConfig config, params string[] flags)
     {
         Write(config);
-        return this[config.Name]
-            .Start([.. program, "run", FileOf(config.Name), "--control", SocketOf(config.Name), .. flags]);
+        string[] command = [.. program, "run", FileOf(config.Name), "--control", SocketOf(config.Name), .. flags];
+        return this[config.Name].Start(command);
     }
 
     /// <summary>Returns once they all forward.</summary>

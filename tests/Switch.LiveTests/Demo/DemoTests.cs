@@ -5,7 +5,10 @@ namespace Switch.LiveTests.Demo;
 public class DemoTests
 {
     private const string Unicast =
-        @"R17 +header 003B0001E0  in 2  L = 10 +out 0\n +R11 .* in 0  L = 1 +out 1\n +R29 .* in 1  L = 11 +out 2\n +B .*""hello"", bit for bit";
+        @"R17 +header 003B0001E0  in 2  L = 10 +out 0\n"
+        + @" +R11 .* in 0  L = 1 +out 1\n"
+        + @" +R29 .* in 1  L = 11 +out 2\n"
+        + @" +B .*""hello"", bit for bit";
 
     [Fact]
     public void As_root_it_forwards_on_veth_and_ends_with_ping()
@@ -56,19 +59,19 @@ public class DemoTests
     }
 
     [Fact]
-    public void An_interrupt_leaves_no_daemon_and_no_file()
+    public void An_interrupt_leaves_no_daemon_and_no_file() => AssertCleansUpOn(Signal.Interrupt);
+
+    [Fact]
+    public void A_hangup_leaves_no_daemon_and_no_file() => AssertCleansUpOn(Signal.Hangup);
+
+    private static void AssertCleansUpOn(Signal signal)
     {
         Needs.Namespaces();
         using var scratch = new Scratch();
-        using var demo = new ChildProcess([
-            "env",
-            "--default-signal=INT",
-            $"TMPDIR={scratch.Root}",
-            Repository.Xsr,
-            "demo",
-        ]);
+        string[] command = ["env", "--default-signal=INT,HUP", $"TMPDIR={scratch.Root}", Repository.Xsr, "demo"];
+        using var demo = new ChildProcess(command);
         demo.WaitFor("1. A sends");
-        demo.Send(Signal.Interrupt);
+        demo.Send(signal);
         Assert.Equal(130, demo.WaitForExit());
         Assert.Empty(Directory.GetDirectories(scratch.Root));
         Assert.Equal(1, new ChildProcess(["pgrep", "-f", scratch.Root]).WaitForExit());

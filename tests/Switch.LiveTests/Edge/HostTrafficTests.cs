@@ -41,8 +41,8 @@ public class HostTrafficTests
         using var network = new LiveNetwork(TopologyGenerator.Linear(3), "auto", ipv6);
         (Socket sender, Socket receiver) = network.UdpPair("h1", "h3", ipv6);
         sender.MergeDatagrams(1001);
-        byte[] data = RandomNumberGenerator.GetBytes(40_500),
-            buffer = new byte[65536];
+        byte[] data = RandomNumberGenerator.GetBytes(40_500);
+        byte[] buffer = new byte[65536];
         sender.Send(data);
         Assert.All(data.Chunk(1001), datagram => Assert.Equal(datagram, buffer[..receiver.Receive(buffer)]));
         Assert.InRange(
@@ -60,8 +60,8 @@ public class HostTrafficTests
     public void Short_frames_need_no_padding_on_the_way_and_arrive_with_none(Carrier carrier)
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { Carrier = carrier });
-        Tap sender = network.Testbed["h1"].Listen("h1-eth0"),
-            receiver = network.Testbed["h2"].Listen("h2-eth0");
+        Tap sender = network.Testbed["h1"].Listen("h1-eth0");
+        Tap receiver = network.Testbed["h2"].Listen("h2-eth0");
         Tap core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         for (int length = 14; length <= 61; length++)
         {

@@ -7,7 +7,9 @@ using Switch.Ports.Packet;
 
 namespace Switch.LiveTests.Edge;
 
-/// <summary>TCP gets through by retransmitting even if every merged frame is dropped, so these also look at the counts.</summary>
+/// <summary>
+/// TCP gets through by retransmitting even if every merged frame is dropped, so these also look at the counts.
+/// </summary>
 public class MergedFrameTests
 {
     public static TheoryData<string> Backends => Needs.Backends;

@@ -176,8 +176,8 @@ public class OffloadTests
 
     private static byte[] RandomUnicast(SwitchConfig config, Random random)
     {
-        byte[] route = new byte[random.Next(3) == 0 ? 1 : random.Next(1, 33)],
-            frame = new byte[300];
+        byte[] route = new byte[random.Next(3) == 0 ? 1 : random.Next(1, 33)];
+        byte[] frame = new byte[300];
         random.NextBytes(route);
         XsrHeader header = XsrHeader.Write(
             new byte[40],

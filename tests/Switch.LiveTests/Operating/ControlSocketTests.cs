@@ -14,8 +14,8 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(4) with { Secret = "hush" });
         network.Ping("h1", "h3");
-        string text = Cli.Run("status", network["s1"].Socket).Succeeded().Out,
-            json = Cli.Run("status", "--control", network["s1"].Socket, "--json").Succeeded().Out;
+        string text = Cli.Run("status", network["s1"].Socket).Succeeded().Out;
+        string json = Cli.Run("status", "--control", network["s1"].Socket, "--json").Succeeded().Out;
         Assert.Matches(@"0 +s1-eth1 +access +up +packet +[1-9]", text);
         Assert.Matches(@"s2 +h2 +\d, \d \(backup\)", text);
         Assert.Matches(@"([0-9a-f]{2}:){5}[0-9a-f]{2} +s3 +0", text);
@@ -157,8 +157,8 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(5) with { Carrier = Wire.Carrier.Ipv6 });
         using var scratch = new Scratch();
-        string s1 = network["s1"].Socket,
-            file = scratch.Write("ring.json", TopologyFile.Serialize(network.Topology));
+        string s1 = network["s1"].Socket;
+        string file = scratch.Write("ring.json", TopologyFile.Serialize(network.Topology));
         Tap host = network.Testbed["h3"].Listen("h3-eth0");
         JsonElement ping = Cli.Run("ping", s1, "h3", "-c", "3", "--interval", "0", "--timeout", "10000", "--json").Json;
         Assert.Equal(
@@ -197,16 +197,14 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { MaxHosts = 256 });
         network.Ping("h1", "h2");
-        Tap host = network.Testbed["h1"].Listen("h1-eth0"),
-            core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
+        Tap host = network.Testbed["h1"].Listen("h1-eth0");
+        Tap core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         Daemon edge = network["s1"];
         var random = new Random(1);
         Flood(5000);
-        (string log, long allocated, long resident) = (
-            edge.Process.Output,
-            edge.Count("workerAllocatedBytes"),
-            edge.ResidentKilobytes()
-        );
+        string log = edge.Process.Output;
+        long allocated = edge.Count("workerAllocatedBytes");
+        long resident = edge.ResidentKilobytes();
 
         Flood(100_000);
         Assert.Equal(log, edge.Process.Output);

@@ -120,8 +120,8 @@ public class ReloadTests
     /// <summary>Add the new epoch, move the edges over, retire the old one.</summary>
     internal static void ChangeKeys(LiveNetwork network, UdpStream stream)
     {
-        TopologyEpoch old = new(0),
-            next = new(1, "new");
+        TopologyEpoch old = new(0);
+        TopologyEpoch next = new(1, "new");
         foreach (
             (TopologyEpoch[] banks, int edges) in new (TopologyEpoch[], int)[]
             {

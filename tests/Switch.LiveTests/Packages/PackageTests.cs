@@ -5,6 +5,11 @@ public class PackageTests
 {
     private const string Pinged = "3 received, 0% packet loss";
     private static readonly string Packages = Repository.File("artifacts/packages");
+    private static readonly string NuGetConfig = $"""
+        <configuration>
+          <packageSources><clear/><add key="own" value="{Packages}"/></packageSources>
+        </configuration>
+        """;
 
     [Fact(Explicit = true)]
     public void The_deb_installs_and_runs_the_demo_mininet_and_the_dissector()
@@ -12,7 +17,8 @@ public class PackageTests
         string output = WithDebInstalled(
             """
             xsr demo
-            /usr/bin/mn --custom /usr/share/xsr/mininet/xsr.py --switch xsr --controller none --topo clos,2,2,3 --test pingall
+            /usr/bin/mn --custom /usr/share/xsr/mininet/xsr.py \
+                --switch xsr --controller none --topo clos,2,2,3 --test pingall
             tshark -G protocols | cut -f 3 | grep -x xsr | sed 's/^/dissector: /'
             dpkg --remove xsr
             test ! -e /usr/bin/xsr
@@ -33,7 +39,8 @@ public class PackageTests
             systemd-analyze security --offline=true --threshold=30 $unit
             setting() { sed -n "s/^$1=//p" $unit | sed 's/%i/r11/g; s/ $XSR_FLAGS//'; }
             caps=-all$(setting AmbientCapabilities | tr A-Z a-z | sed 's/ *cap_/,+/g')
-            service="setpriv --reuid=$(setting User) --regid=xsr --clear-groups --no-new-privs --bounding-set=$caps --inh-caps=$caps --ambient-caps=$caps"
+            service="setpriv --reuid=$(setting User) --regid=xsr --clear-groups --no-new-privs"
+            service+=" --bounding-set=$caps --inh-caps=$caps --ambient-caps=$caps"
 
             install -m 640 /usr/share/xsr/config/r11.json /etc/xsr
             install -d -o xsr /run/xsr
@@ -72,7 +79,7 @@ public class PackageTests
             Pinged,
             Run(
                 $"""
-                echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
+                echo '{NuGetConfig}' >nuget.config
                 NUGET_PACKAGES=$PWD/cache dotnet tool install XsrSwitch --tool-path tools
                 tools/xsr demo
                 """
@@ -87,7 +94,7 @@ public class PackageTests
         using var scratch = new Scratch();
         string output = Run(
             $"""
-            echo '<configuration><packageSources><clear/><add key="own" value="{Packages}"/></packageSources></configuration>' >nuget.config
+            echo '{NuGetConfig}' >nuget.config
             export NUGET_PACKAGES=$PWD/cache
             dotnet new console --name app --no-restore
             dotnet add app package XsrSwitch.Control
@@ -107,7 +114,12 @@ public class PackageTests
         Assert.Contains(
             Pinged,
             Run(
-                $"git clone --quiet 'file://{Repository.Root}' 'a clone'; cd 'a clone'; ./xsr demo; test -z \"$(git status --porcelain)\""
+                $"""
+                git clone --quiet 'file://{Repository.Root}' 'a clone'
+                cd 'a clone'
+                ./xsr demo
+                test -z "$(git status --porcelain)"
+                """
             )
         );
     }
@@ -122,7 +134,8 @@ public class PackageTests
             cd "$PWD"
             for directory in /etc /usr /var; do
                 mkdir -p upper$directory work$directory
-                mount -t overlay overlay -o lowerdir=$directory,upperdir=$PWD/upper$directory,workdir=$PWD/work$directory $directory
+                layers=lowerdir=$directory,upperdir=$PWD/upper$directory,workdir=$PWD/work$directory
+                mount -t overlay overlay -o $layers $directory
             done
             dpkg --install '{Packages}'/xsr_*_amd64.deb
             {script}

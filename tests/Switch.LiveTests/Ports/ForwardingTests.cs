@@ -80,8 +80,8 @@ public class ForwardingTests
     public void Vlan_tags_leave_as_they_came(string backend)
     {
         using Star star = new Star(backend).Start();
-        byte[] frame = star.Frames(0, 1, 1)[0],
-            full = star.Frames(0, 1, 1, length: 1514)[0];
+        byte[] frame = star.Frames(0, 1, 1)[0];
+        byte[] full = star.Frames(0, 1, 1, length: 1514)[0];
         byte[][] tagged =
         [
             .. new[] { "8100a00a", "81000000", "88a8006481000014", "8100000181000002" }.Select(tags =>
@@ -111,7 +111,8 @@ public class ForwardingTests
                 .Order(),
         ];
 
-        // The kernel's shortest batching timer is a millisecond, and would hold every frame. The quickest tenth shows it is not there.
+        // The kernel's shortest batching timer is a millisecond, and would hold every frame. The quickest tenth shows
+        // it is not there.
         Assert.InRange(delays[10], TimeSpan.Zero, TimeSpan.FromMilliseconds(0.9));
     }
 

@@ -106,8 +106,8 @@ public class LifetimeTests
         star.Daemon.Process.WaitFor("is down");
         Wait.Until(() =>
         {
-            TimeSpan before = star.Daemon.CpuTime(),
-                window = TimeSpan.FromSeconds(1);
+            TimeSpan before = star.Daemon.CpuTime();
+            TimeSpan window = TimeSpan.FromSeconds(1);
             Assert.False(Tap.WaitAny([star[0], star[1]], window));
             return star.Daemon.CpuTime() - before < window / 100;
         });

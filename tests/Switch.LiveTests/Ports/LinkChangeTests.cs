@@ -56,7 +56,11 @@ public class LinkChangeTests
         star.Inside.Run(
             "sh",
             "-ec",
-            $"ip link delete dev sw0; ip link add name sw0 index {index} up numrxqueues 1 type veth peer name peer; ip link set dev peer up"
+            $"""
+            ip link delete dev sw0
+            ip link add name sw0 index {index} up numrxqueues 1 type veth peer name peer
+            ip link set dev peer up
+            """
         );
         star.Daemon.Thaw();
         star.Daemon.Process.WaitFor($"port 0 (sw0): {backend}", times: 2);

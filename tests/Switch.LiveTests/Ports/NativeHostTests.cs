@@ -17,8 +17,8 @@ public class NativeHostTests
         Needs.Backend(backend);
         using var testbed = new Testbed([Repository.Xsr]);
         var paper = new PaperNetwork();
-        Node a = testbed.Add("A", ipv6: true),
-            b = testbed.Add("B", ipv6: true);
+        Node a = testbed.Add("A", ipv6: true);
+        Node b = testbed.Add("B", ipv6: true);
         foreach (
             (LinkEnd near, LinkEnd far) in paper.Opposite.Where(link =>
                 string.CompareOrdinal(link.Key.Node, link.Value.Node) < 0
@@ -85,8 +85,8 @@ public class NativeHostTests
         hosts["h6"].Send(unicast);
         hosts["h1"].Expect(unicast);
 
-        byte[] group = Frame("h2,h3,h6"),
-            everyone = Frame("all");
+        byte[] group = Frame("h2,h3,h6");
+        byte[] everyone = Frame("all");
         hosts["h1"].SendAll([group, everyone]);
         Assert.All(["h2", "h3", "h6"], member => hosts[member].Expect(group, everyone));
         Assert.All(["h4", "h5"], other => hosts[other].Expect(everyone));

@@ -16,7 +16,9 @@ internal static class HostTraffic
         return (sender, receiver);
     }
 
-    /// <summary>Has the kernel merge what a socket sends, for something further on to cut into datagrams of this size.</summary>
+    /// <summary>
+    /// Has the kernel merge what a socket sends, for something further on to cut into datagrams of this size.
+    /// </summary>
     public static void MergeDatagrams(this Socket socket, int size) =>
         socket.SetRawSocketOption(
             17 /* SOL_UDP */

@@ -4,7 +4,9 @@ using Switch.Ports.Linux;
 
 namespace Switch.LiveTests.Rigs;
 
-/// <summary>The far side of a tap device, which hands over frames with any virtio header, as a hypervisor or a card would.</summary>
+/// <summary>
+/// The far side of a tap device, which hands over frames with any virtio header, as a hypervisor or a card would.
+/// </summary>
 internal sealed class Hypervisor : IDisposable
 {
     private readonly FileStream _device;
@@ -33,7 +35,10 @@ internal sealed class Hypervisor : IDisposable
         }
     }
 
-    /// <summary>Hands over TCP in IPv4 whose checksums it has checked. With a segment size of 0 it does not say that it merged any.</summary>
+    /// <summary>
+    /// Hands over TCP in IPv4 whose checksums it has checked. With a segment size of 0 it does not say that it merged
+    /// any.
+    /// </summary>
     public void Deliver(byte[] frame, ushort segmentSize)
     {
         const byte DataValid = 2;

@@ -26,7 +26,9 @@ internal sealed class LiveNetwork : IDisposable
         Needs.Backend(backend);
         var controller = new Controller(topology);
         Compilation compilation = controller.Compile();
-        (_graph, Topology, CoreMtu) = (controller.Network.Graph, topology, compilation.CoreMtu);
+        _graph = controller.Network.Graph;
+        Topology = topology;
+        CoreMtu = compilation.CoreMtu;
         foreach (Attachment host in _graph.Hosts)
             Testbed.Add(host.Host, ipv6);
         Testbed.Wire(_graph, CoreMtu);

@@ -2,7 +2,9 @@ using Switch.Ports.Bpf;
 
 namespace Switch.LiveTests.Rigs;
 
-/// <summary>What live tests need of the machine. A test that lacks it is skipped with the reason, and in CI it fails.</summary>
+/// <summary>
+/// What live tests need of the machine. A test that lacks it is skipped with the reason, and in CI it fails.
+/// </summary>
 internal static class Needs
 {
     private static readonly Lazy<string?> NoNamespaces = WhyNot(() =>

@@ -16,7 +16,8 @@ internal sealed class Star : IDisposable
     public Star(string backend, SwitchConfig? config = null, int mtu = 1500, int queues = 1)
     {
         Needs.Backend(backend);
-        (_backend, Config) = (backend, config ?? Plain(3));
+        _backend = backend;
+        Config = config ?? Plain(3);
         foreach (PortConfig port in Config.Ports)
             Plug(port.Id, mtu, queues);
     }

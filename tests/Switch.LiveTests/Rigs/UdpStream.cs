@@ -76,8 +76,8 @@ internal sealed class UdpStream : IDisposable
         {
             while (_receiver.Receive(buffer) == buffer.Length)
             {
-                int number = BitConverter.ToInt32(buffer),
-                    flow = number % _lastOfFlow.Length;
+                int number = BitConverter.ToInt32(buffer);
+                int flow = number % _lastOfFlow.Length;
                 if (lastSeen[flow] != 0 && Stopwatch.GetElapsedTime(lastSeen[flow]) is var gap && gap > LongestGap)
                     LongestGap = gap;
                 lastSeen[flow] = Stopwatch.GetTimestamp();

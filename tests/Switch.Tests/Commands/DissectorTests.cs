@@ -35,7 +35,8 @@ public sealed class DissectorTests : IDisposable
 
         string[] rows = Tshark(
             _scratch["port-5.pcap"],
-            "frame.time_epoch xsr.carrier xsr.kind xsr.hops xsr.next xsr.index vlan.id ip.dst udp.dstport _ws.expert.message"
+            "frame.time_epoch xsr.carrier xsr.kind xsr.hops xsr.next xsr.index"
+                + " vlan.id ip.dst udp.dstport _ws.expert.message"
         );
 
         Assert.Equal(
@@ -100,7 +101,8 @@ public sealed class DissectorTests : IDisposable
         string[] rows = Tshark(
             _scratch["port-2.pcap"],
             "xsr.carrier xsr.route xsr.probe.type xsr.probe.switch xsr.probe.ingress xsr.probe.egress xsr.probe.token"
-                + " xsr.edge.src_site xsr.edge.src_port xsr.edge.dst_site xsr.edge.dst_port xsr.edge.pinned xsr.edge.padding xsr.padding udp.dstport",
+                + " xsr.edge.src_site xsr.edge.src_port xsr.edge.dst_site xsr.edge.dst_port"
+                + " xsr.edge.pinned xsr.edge.padding xsr.padding udp.dstport",
             "-o",
             "xsr.ethertype:0x88b6",
             "-o",

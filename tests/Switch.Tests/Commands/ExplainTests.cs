@@ -44,12 +44,12 @@ public sealed class ExplainTests : IDisposable
             _scratch.Write("frame.pcapng", new CaptureBuilder().Section().Interface().Simple(frame).ToArray()),
             _scratch.Write("frame.gz", CaptureBuilder.Gzip(CaptureBuilder.Pcap((0, frame)))),
         ];
-        Assert.All(forms, form =>
-            Assert.Equal(
-                """{"in":2,"length":19,"carrier":"ethernet","version":0,"kind":"unicast","epoch":0,"next":59,"hops":0,"route":"e0","e":0,"P":"11100000","L":"10","ports":[0]}""",
-                Assert.Single(Explain(R17, 2, form)).GetRawText()
-            )
-        );
+        const string Expected = """
+            {"in":2,"length":19,"carrier":"ethernet","version":0,"kind":"unicast","epoch":0,"next":59,"hops":0,
+            "route":"e0","e":0,"P":"11100000","L":"10","ports":[0]}
+            """;
+        string oneLine = Expected.ReplaceLineEndings("");
+        Assert.All(forms, form => Assert.Equal(oneLine, Assert.Single(Explain(R17, 2, form)).GetRawText()));
     }
 
     [Theory]

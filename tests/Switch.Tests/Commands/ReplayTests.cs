@@ -170,7 +170,8 @@ public sealed class ReplayTests : IDisposable
 
         Replay(Fixture.EdgeSwitchPath, a, b).Succeeded();
 
-        // Only what is flooded reaches the core. The last frame is dated before B aged out, but the clock does not go back.
+        // Only what is flooded reaches the core. The last frame is dated before B aged out, but the clock does not go
+        // back.
         Assert.Equal([Start, Start + (62 * Second), Start + Second], Sent(2).Select(packet => packet.Time));
         Assert.Equal(3, Sent(1).Count);
     }

@@ -59,7 +59,7 @@ public class RunningCommandTests
     {
         string[] commands =
         [
-            .. Host.Commands.Subcommands.Create(Host.Commands.Terminal.Standard).Select(command => command.Name),
+            .. Host.Commands.Subcommands.Create(Host.Shell.Terminal.Standard).Select(command => command.Name),
         ];
         Assert.All(commands, name => Assert.Contains($"  xsr {name}", Cli.Run(name, "--help").Succeeded().Out));
     }
@@ -68,8 +68,8 @@ public class RunningCommandTests
     public void An_expanded_topology_names_every_interface_and_compiles_to_the_same_files()
     {
         using var scratch = new Scratch();
-        string original = Repository.File("config/topologies/clos.json"),
-            expanded = Cli.Run("topology", "expand", original).Succeeded().Out;
+        string original = Repository.File("config/topologies/clos.json");
+        string expanded = Cli.Run("topology", "expand", original).Succeeded().Out;
         Assert.All(
             JsonDocument
                 .Parse(expanded)

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Probing;
 using Switch.Host.ControlSocket;
+using Switch.Host.Shell;
 using Hex = Switch.Wire.Hex;
 
 namespace Switch.Host.Commands.Operating;
@@ -54,7 +55,7 @@ internal sealed class ProbeOptions
         DefaultValueFactory = _ => ControlRequest.DefaultTimeout,
     };
 
-    private readonly Option<bool> _json = Subcommands.JsonOption();
+    private readonly Option<bool> _json = JsonFlag.Create();
 
     public Command CreateCommand(string name, string description) =>
         new(name, description) { _switch, _host, _label, _from, _path, _size, _timeout, _json };

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Operating;
 

@@ -7,24 +7,24 @@ namespace Switch.Host.Commands.Operating;
 /// <summary>What the control socket says of one probe. <c>--json</c> passes it on whole.</summary>
 internal sealed class ProbeResult(JsonElement reply)
 {
-    public bool Answered => Flag("answered");
+    public bool Answered => reply.Flag("answered");
 
-    public bool Arrived => Flag("arrived");
+    public bool Arrived => reply.Flag("arrived");
 
     /// <summary>The switch that answered. The name comes off the wire: show <see cref="PrintableSwitch"/>.</summary>
     public string Switch => reply.Text("switch");
 
     public string PrintableSwitch => ErrorList.Quote(Switch)[1..^1];
 
-    public int? In => Number("in");
+    public int? In => reply.Number("in");
 
-    public int? Out => Number("out");
+    public int? Out => reply.Number("out");
 
     /// <summary>The length of the host's frame that the probe stood in for. Null if it had no padding.</summary>
-    public int? Size => Number("size");
+    public int? Size => reply.Number("size");
 
     /// <summary>The MTU that a frame of <see cref="Size"/> needs of a link between switches.</summary>
-    public int? LinkMtu => Number("linkMtu");
+    public int? LinkMtu => reply.Number("linkMtu");
 
     /// <summary>It was padded, and vanished or was too big for the first link. A small probe will tell why.</summary>
     public bool MayBeTooLong => Size is not null && !Answered && (Drop == "" || Drop == Keyword.Of(DropReason.TooBig));
@@ -34,9 +34,9 @@ internal sealed class ProbeResult(JsonElement reply)
 
     private string Drop => reply.Text("drop");
 
-    private bool PortDown => Flag("portDown");
+    private bool PortDown => reply.Flag("portDown");
 
-    private bool PortTooSmall => Flag("portTooSmall");
+    private bool PortTooSmall => reply.Flag("portTooSmall");
 
     public void WriteTo(Utf8JsonWriter json) => reply.WriteTo(json);
 
@@ -53,8 +53,4 @@ internal sealed class ProbeResult(JsonElement reply)
             return $"{line}  the host's port has too small an MTU for this frame";
         return line;
     }
-
-    private bool Flag(string key) => reply.TryGetProperty(key, out JsonElement value) && value.GetBoolean();
-
-    private int? Number(string key) => reply.TryGetProperty(key, out JsonElement value) ? value.GetInt32() : null;
 }

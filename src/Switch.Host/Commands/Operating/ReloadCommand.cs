@@ -1,41 +1,43 @@
 using System.CommandLine;
+using System.Text.Json;
 using Switch.Dataplane.Input;
 using Switch.Host.ControlSocket;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Operating;
 
-internal static class ReloadCommand
+internal sealed class ReloadCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private readonly Option<bool> _json = JsonFlag.Create();
+    private readonly SwitchChoice _switches = new();
+
+    public Command Create()
     {
-        Option<bool> json = Subcommands.JsonOption();
-        var command = new Command(
-            "reload",
-            Subcommands.Describe("Have running switches read their files again.", "reload s1", "reload")
-        )
+        string description = HelpText.Describe("Have running switches read their files again.", "reload s1", "reload");
+        var command = new Command("reload", description) { _json };
+        _switches.AddTo(command);
+        command.SetAction(Run);
+        return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        List<Exception> failures = [];
+        JsonElement[] answers = ControlClient.AskEach(_switches.Sockets(parsed), ControlCommand.Reload, failures);
+        List<string> reloaded = [.. answers.Select(answer => answer.Text("reloaded"))];
+        if (parsed.GetValue(_json))
+            terminal.WriteJson(json => json.WriteList("reloaded", reloaded, json.WriteStringValue));
+        else
+            reloaded.ForEach(name => terminal.Out.WriteLine($"{name}: reloaded"));
+
+        failures.ForEach(failure => terminal.Error.WriteLine(failure.Message));
+        bool anyRefused = failures.Any(failure => failure is InvalidInputException);
+        if (anyRefused)
         {
-            json,
-        };
-        var choice = new SwitchChoice(command);
-        command.SetAction(parsed =>
-        {
-            List<Exception> failures = [];
-            List<string> reloaded =
-            [
-                .. ControlClient
-                    .AskEach(choice.Sockets(parsed), ControlCommand.Reload, failures)
-                    .Select(answer => answer.Text("reloaded")),
-            ];
-            if (parsed.GetValue(json))
-                terminal.WriteJson(writer => writer.WriteList("reloaded", reloaded, writer.WriteStringValue));
-            else
-                reloaded.ForEach(name => terminal.Out.WriteLine($"{name}: reloaded"));
-            failures.ForEach(failure => terminal.Error.WriteLine(failure.Message));
-            if (!failures.OfType<InvalidInputException>().Any())
-                return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
             terminal.Error.WriteLine("A switch whose file was refused runs on with its old configuration.");
             return ExitCode.BadInput;
-        });
-        return command;
+        }
+
+        return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
     }
 }

@@ -3,58 +3,64 @@ using System.Text.Json;
 using Spectre.Console;
 using Switch.Dataplane.Input;
 using Switch.Host.ControlSocket;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Operating;
 
-internal static class StatusCommand
+internal sealed class StatusCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
-    {
-        Option<bool> json = Subcommands.JsonOption();
-        var watch = new Option<bool>("--watch") { Description = "Show it again each second, until Ctrl-C." };
-        var command = new Command(
-            "status",
-            Subcommands.Describe(
-                "Show running switches: ports, rates, drops, routes and hosts.",
-                "status",
-                "status s1 --watch"
-            )
-        )
-        {
-            json,
-            watch,
-        };
-        var choice = new SwitchChoice(command);
-        command.SetAction(parsed =>
-        {
-            IAnsiConsole console = terminal.Results;
-            while (true)
-            {
-                List<Exception> failures = [];
-                JsonElement[] switches = ControlClient.AskEach(choice.Sockets(parsed), ControlCommand.Status, failures);
-                if (parsed.GetValue(json) && choice.IsAll(parsed))
-                {
-                    terminal.WriteJson(writer =>
-                        writer.WriteList("switches", switches, status => status.WriteTo(writer))
-                    );
-                }
-                else if (parsed.GetValue(json))
-                {
-                    Array.ForEach(switches, status => terminal.Out.WriteLine(status.GetRawText()));
-                }
-                else
-                {
-                    if (parsed.GetValue(watch) && console.Profile.Capabilities.Ansi)
-                        console.Clear();
-                    Array.ForEach(switches, status => StatusView.Show(console, status));
-                }
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromSeconds(1);
 
-                failures.ForEach(failure => terminal.Error.WriteLine($"xsr: {failure.Message}"));
-                if (!parsed.GetValue(watch))
-                    return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
-                Thread.Sleep(1000);
-            }
-        });
+    private readonly Option<bool> _json = JsonFlag.Create();
+    private readonly Option<bool> _watch = new("--watch") { Description = "Show it again each second, until Ctrl-C." };
+    private readonly SwitchChoice _switches = new();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe(
+            "Show running switches: ports, rates, drops, routes and hosts.",
+            "status",
+            "status s1 --watch"
+        );
+        var command = new Command("status", description) { _json, _watch };
+        _switches.AddTo(command);
+        command.SetAction(Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        IAnsiConsole console = terminal.Results;
+        bool watches = parsed.GetValue(_watch);
+        while (true)
+        {
+            List<Exception> failures = [];
+            JsonElement[] statuses = ControlClient.AskEach(_switches.Sockets(parsed), ControlCommand.Status, failures);
+            if (parsed.GetValue(_json))
+                WriteJson(statuses, asList: _switches.IsAll(parsed));
+            else
+                Show(console, statuses, clearsScreen: watches);
+
+            failures.ForEach(failure => terminal.Error.WriteLine($"xsr: {failure.Message}"));
+            if (!watches)
+                return failures.Count == 0 ? ExitCode.Success : ExitCode.Failure;
+            Thread.Sleep(WatchInterval);
+        }
+    }
+
+    private void WriteJson(JsonElement[] statuses, bool asList)
+    {
+        if (asList)
+            terminal.WriteJson(json => json.WriteList("switches", statuses, status => status.WriteTo(json)));
+        else
+            Array.ForEach(statuses, status => terminal.Out.WriteLine(status.GetRawText()));
+    }
+
+    private static void Show(IAnsiConsole console, JsonElement[] statuses, bool clearsScreen)
+    {
+        if (clearsScreen && console.Profile.Capabilities.Ansi)
+            console.Clear();
+        foreach (JsonElement status in statuses)
+            StatusView.Show(console, status);
     }
 }

@@ -7,44 +7,33 @@ namespace Switch.Host.Commands.Operating;
 internal static class StatusView
 {
     private const int MostHostsShown = 50;
+    private const int MostNamesInARow = 3;
 
-    /// <summary>A key's value as text, or nothing if it is absent.</summary>
-    public static string Text(this JsonElement element, string key) =>
-        element.TryGetProperty(key, out JsonElement value) ? value.ToString() : "";
+    private static readonly string[] PortHeadings =
+    [
+        "port",
+        "interface",
+        "role",
+        "state",
+        "back end",
+        "received",
+        "sent",
+        "in",
+        "out",
+    ];
 
     public static void Show(IAnsiConsole console, JsonElement status)
     {
+        var uptime = TimeSpan.FromSeconds(status.GetProperty("uptimeSeconds").GetInt64());
+        string epochs = string.Join(' ', status.List("epochs"));
         console.WriteLine(
-            $"{status.Text("name")}: running for {TimeSpan.FromSeconds(status.GetProperty("uptimeSeconds").GetInt64()):c}, "
-                + $"{status.Text("kernel")} kernel, {status.Text("workers")} worker(s), epochs {string.Join(' ', status.List("epochs"))}"
+            $"{status.Text("name")}: running for {uptime:c}, "
+                + $"{status.Text("kernel")} kernel, {status.Text("workers")} worker(s), epochs {epochs}"
         );
-        ShowTable(
-            console,
-            ["port", "interface", "role", "state", "back end", "received", "sent", "in", "out"],
-            status
-                .List("ports")
-                .Select(port =>
-                    new[]
-                    {
-                        port.Text("id"),
-                        port.Text("interface"),
-                        port.Text("role"),
-                        port.Text("state"),
-                        port.Text("backend")
-                            + (
-                                port.TryGetProperty("offload", out JsonElement offload)
-                                && offload.GetProperty("receives").GetBoolean()
-                                    ? "+offload"
-                                    : ""
-                            ),
-                        port.Text("received"),
-                        port.Text("sent"),
-                        Rate(port, "received"),
-                        Rate(port, "sent"),
-                    }
-                )
-        );
-        foreach (JsonElement port in status.List("ports"))
+
+        JsonElement[] ports = status.List("ports");
+        ShowTable(console, PortHeadings, ports.Select(PortRow));
+        foreach (JsonElement port in ports)
         {
             foreach (string remark in Remarks(port))
                 console.WriteLine($"port {port.Text("id")}: {remark}");
@@ -55,22 +44,39 @@ internal static class StatusView
         console.WriteLine();
     }
 
-    private static JsonElement[] List(this JsonElement element, string key) =>
-        element.TryGetProperty(key, out JsonElement list) ? [.. list.EnumerateArray()] : [];
+    private static string[] PortRow(JsonElement port) =>
+        [
+            port.Text("id"),
+            port.Text("interface"),
+            port.Text("role"),
+            port.Text("state"),
+            BackEnd(port),
+            port.Text("received"),
+            port.Text("sent"),
+            Rate(port, "received"),
+            Rate(port, "sent"),
+        ];
+
+    private static string BackEnd(JsonElement port)
+    {
+        bool isOffloaded = port.TryGetProperty("offload", out JsonElement offload) && offload.Flag("receives");
+        return isOffloaded ? $"{port.Text("backend")}+offload" : port.Text("backend");
+    }
 
     private static IEnumerable<string> Remarks(JsonElement port)
     {
-        if (
-            port.GetProperty("drops").EnumerateObject().Select(drop => $"{drop.Value} {drop.Name}").ToArray()
-            is [_, ..] drops
-        )
-        {
+        string[] drops = [.. port.GetProperty("drops").EnumerateObject().Select(drop => $"{drop.Value} {drop.Name}")];
+        if (drops.Length > 0)
             yield return $"dropped {string.Join(", ", drops)}";
-        }
         foreach (JsonElement warning in port.List("warnings"))
             yield return warning.ToString();
-        if (port.TryGetProperty("offload", out JsonElement offload) && offload.Text("reason") is { Length: > 0 } reason)
-            yield return $"{(offload.GetProperty("receives").GetBoolean() ? "sends from" : "stays in")} userspace: {reason}";
+
+        if (!port.TryGetProperty("offload", out JsonElement offload))
+            yield break;
+        string reason = offload.Text("reason");
+        string limit = offload.Flag("receives") ? "sends from userspace" : "stays in userspace";
+        if (reason != "")
+            yield return $"{limit}: {reason}";
     }
 
     private static void ShowEdge(IAnsiConsole console, JsonElement edge)
@@ -79,69 +85,67 @@ internal static class StatusView
             $"edge: site {edge.Text("site")}, {edge.Text("carrier")} carrier, epoch {edge.Text("epoch")}, "
                 + $"{edge.Text("hostCount")} hosts learnt, {edge.Text("failovers")} failovers"
         );
-        ShowTable(
-            console,
-            ["to", "hosts", "paths, by output port"],
-            [
-                .. edge.List("routes")
-                    .Select(route =>
-                        new[]
-                        {
-                            Site(route),
-                            route.List("hosts") is { Length: > 3 } many
-                                ? $"{many[0]} ... {many[^1]}"
-                                : string.Join(' ', route.List("hosts")),
-                            string.Join(", ", route.List("paths").Select(Path)),
-                        }
-                    ),
-                .. edge.List("pins")
-                    .Select(pin =>
-                        new[]
-                        {
-                            $"{Site(pin)} port {pin.Text("port")}",
-                            $"pinned from port {pin.Text("from")}",
-                            Path(pin),
-                        }
-                    ),
-            ]
-        );
-        ShowTable(
-            console,
-            ["address", "switch", "port", "idle"],
-            edge.List("hosts")
-                .Take(MostHostsShown)
-                .Select(host =>
-                    new[] { host.Text("address"), Site(host), host.Text("port"), $"{host.Text("idleSeconds")} s" }
-                )
-        );
-        if (edge.List("hosts").Length > MostHostsShown)
+        IEnumerable<string[]> routes = edge.List("routes").Select(RouteRow);
+        IEnumerable<string[]> pins = edge.List("pins").Select(PinRow);
+        ShowTable(console, ["to", "hosts", "paths, by output port"], routes.Concat(pins));
+
+        JsonElement[] hosts = edge.List("hosts");
+        ShowTable(console, ["address", "switch", "port", "idle"], hosts.Take(MostHostsShown).Select(HostRow));
+        if (hosts.Length > MostHostsShown)
             console.WriteLine("--json lists more hosts.");
     }
 
-    private static string Site(JsonElement place) =>
-        place.Text("switch") is { Length: > 0 } name ? name : $"site {place.Text("site")}";
+    private static string[] RouteRow(JsonElement route)
+    {
+        JsonElement[] hosts = route.List("hosts");
+        string names = hosts.Length > MostNamesInARow ? $"{hosts[0]} ... {hosts[^1]}" : string.Join(' ', hosts);
+        string paths = string.Join(", ", route.List("paths").Select(Path));
+        return [Site(route), names, paths];
+    }
 
-    private static string Path(JsonElement path) =>
-        path.Text("out")
-        + (
-            !path.GetProperty("alive").GetBoolean()
-                ? " (dead)"
-                : path.Text("weight") switch
-                {
-                    "0" => " (backup)",
-                    "1" => "",
-                    var weight => $" (x{weight})",
-                }
-        );
+    private static string[] PinRow(JsonElement pin) =>
+        [$"{Site(pin)} port {pin.Text("port")}", $"pinned from port {pin.Text("from")}", Path(pin)];
 
-    private static string Rate(JsonElement port, string direction) =>
-        $"{Scaled(port.GetProperty("rates").GetProperty(direction + "Frames").GetDouble())}pps {Scaled(port.GetProperty("rates").GetProperty(direction + "Bits").GetDouble())}b/s";
+    private static string[] HostRow(JsonElement host) =>
+        [host.Text("address"), Site(host), host.Text("port"), $"{host.Text("idleSeconds")} s"];
+
+    private static string Site(JsonElement place)
+    {
+        string name = place.Text("switch");
+        return name == "" ? $"site {place.Text("site")}" : name;
+    }
+
+    private static string Path(JsonElement path)
+    {
+        string port = path.Text("out");
+        if (!path.Flag("alive"))
+            return $"{port} (dead)";
+
+        string weight = path.Text("weight");
+        return weight switch
+        {
+            "0" => $"{port} (backup)",
+            "1" => port,
+            _ => $"{port} (x{weight})",
+        };
+    }
+
+    private static string Rate(JsonElement port, string direction)
+    {
+        JsonElement rates = port.GetProperty("rates");
+        double frames = rates.GetProperty(direction + "Frames").GetDouble();
+        double bits = rates.GetProperty(direction + "Bits").GetDouble();
+        return $"{Scaled(frames)}pps {Scaled(bits)}b/s";
+    }
 
     private static string Scaled(double value) =>
-        value >= 1e9 ? $"{value / 1e9:0.0}G"
-        : value >= 1e6 ? $"{value / 1e6:0.0}M"
-        : value >= 1e3 ? $"{value / 1e3:0.0}k"
-        : $"{value:0}";
+        value switch
+        {
+            >= 1e9 => $"{value / 1e9:0.0}G",
+            >= 1e6 => $"{value / 1e6:0.0}M",
+            >= 1e3 => $"{value / 1e3:0.0}k",
+            _ => $"{value:0}",
+        };
 
     private static void ShowTable(IAnsiConsole console, string[] headings, IEnumerable<string[]> rows)
     {

@@ -11,22 +11,26 @@ internal sealed class SwitchChoice
         Description = "The switch, or its control socket. The default is every running one.",
         Arity = ArgumentArity.ZeroOrOne,
     };
-    private readonly Option<string?> _control = new("--control")
+
+    private readonly Option<string?> _socket = new("--control")
     {
         Description = "The control socket, in place of NAME.",
         HelpName = "SOCKET",
     };
 
-    public SwitchChoice(Command command)
+    public void AddTo(Command command)
     {
         command.Add(_name);
-        command.Add(_control);
+        command.Add(_socket);
     }
 
     public bool IsAll(ParseResult parsed) => Given(parsed) is null;
 
     public string[] Sockets(ParseResult parsed) => ControlClient.Find(Given(parsed));
 
-    private string? Given(ParseResult parsed) =>
-        parsed.GetValue(_control) is { Length: > 0 } path ? Path.GetFullPath(path) : parsed.GetValue(_name);
+    private string? Given(ParseResult parsed)
+    {
+        string? socket = parsed.GetValue(_socket);
+        return string.IsNullOrEmpty(socket) ? parsed.GetValue(_name) : Path.GetFullPath(socket);
+    }
 }

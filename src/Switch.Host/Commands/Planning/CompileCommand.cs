@@ -1,61 +1,60 @@
 using System.CommandLine;
+using System.Text.Json;
 using Spectre.Console;
 using Switch.Control;
 using Switch.Control.Compiling;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Planning;
 
-internal static class CompileCommand
+internal sealed class CompileCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
+    private readonly Argument<string> _file = NetworkOptions.TopologyArgument();
+
+    private readonly Option<string> _output = new("--out")
     {
-        Argument<string> file = NetworkOptions.TopologyArgument();
-        var output = new Option<string>("--out")
-        {
-            Description = "The directory for the switch files.",
-            HelpName = "DIR",
-            Required = true,
-        };
-        Option<bool> json = Subcommands.JsonOption();
-        var command = new Command(
-            "compile",
-            Subcommands.Describe(
-                "Write the file of each switch in a topology.",
-                "compile config/topologies/ring.json --out /tmp/ring",
-                "compile config/topologies/ring.json --out /tmp/ring --epochs 0,1 --epoch 1"
-            )
-        )
-        {
-            file,
-            output,
-        };
-        var network = new NetworkOptions();
-        network.AddTo(command);
-        command.Add(json);
-        command.SetAction(parsed =>
-        {
-            if (parsed.GetRequiredValue(output).Length == 0)
-                throw new InvalidInputException("--out: expected the name of a directory");
-            Controller controller = network.Open(parsed, parsed.GetRequiredValue(file));
-            string[] paths =
-            [
-                .. controller.Network.Graph.Switches.Select(name =>
-                    Path.Combine(parsed.GetRequiredValue(output), $"{name}.json")
-                ),
-            ];
-            Compilation compilation = Write(terminal, controller, paths);
-            if (parsed.GetValue(json))
-                ReportJson(terminal, compilation, paths);
-            else
-                Report(terminal, compilation, paths);
-            return ExitCode.Success;
-        });
+        Description = "The directory for the switch files.",
+        HelpName = "DIR",
+        Required = true,
+    };
+
+    private readonly NetworkOptions _network = new();
+    private readonly Option<bool> _json = JsonFlag.Create();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe(
+            "Write the file of each switch in a topology.",
+            "compile config/topologies/ring.json --out /tmp/ring",
+            "compile config/topologies/ring.json --out /tmp/ring --epochs 0,1 --epoch 1"
+        );
+        var command = new Command("compile", description) { _file, _output };
+        _network.AddTo(command);
+        command.Add(_json);
+        command.SetAction(Run);
         return command;
     }
 
-    private static Compilation Write(Terminal terminal, Controller controller, string[] paths)
+    private int Run(ParseResult parsed)
+    {
+        string directory = parsed.GetRequiredValue(_output);
+        if (directory.Length == 0)
+            throw new InvalidInputException("--out: expected the name of a directory");
+
+        Controller controller = _network.Open(parsed, parsed.GetRequiredValue(_file));
+        string[] paths = [.. controller.Network.Graph.Switches.Select(name => Path.Combine(directory, $"{name}.json"))];
+        Compilation compilation = CompileInto(paths, controller);
+        if (parsed.GetValue(_json))
+            terminal.WriteJson(json => WriteKeys(json, compilation, paths));
+        else
+            Report(compilation, paths);
+        return ExitCode.Success;
+    }
+
+    private Compilation CompileInto(string[] paths, Controller controller)
     {
         using var files = new OutputFiles(controller.Network.Source);
         Array.ForEach(paths, files.Check);
@@ -67,7 +66,8 @@ internal static class CompileCommand
             if (content.Length > TextInput.MaxBytes)
             {
                 throw new InvalidInputException(
-                    $"{paths[i]}: the file would be larger than the {TextInput.MaxBytes >> 20} MiB that a switch reads; lower \"rows\" or \"maxPaths\""
+                    $"{paths[i]}: the file would be larger than the {TextInput.MaxBytes >> 20} MiB "
+                        + "that a switch reads; lower \"rows\" or \"maxPaths\""
                 );
             }
             files.Stage(paths[i], content, ownerOnly: controller.Network.Topology.HasSecret);
@@ -78,7 +78,7 @@ internal static class CompileCommand
         return compilation;
     }
 
-    private static void Report(Terminal terminal, Compilation compilation, string[] paths)
+    private void Report(Compilation compilation, string[] paths)
     {
         Table table = new Table().NoBorder().AddColumns("switch", "ports", "storage bytes", "file");
         foreach ((CompiledSwitch compiled, string path) in compilation.Switches.Zip(paths))
@@ -94,15 +94,15 @@ internal static class CompileCommand
         terminal.Out.WriteLine($"Links between switches need an MTU of {compilation.CoreMtu}.");
     }
 
-    private static void ReportJson(Terminal terminal, Compilation compilation, string[] paths) =>
-        terminal.WriteJson(writer =>
+    private static void WriteKeys(Utf8JsonWriter json, Compilation compilation, string[] paths)
+    {
+        json.WriteNumber("coreMtu", compilation.CoreMtu);
+        json.WriteObjects("switches", compilation.Switches.Zip(paths), entry =>
         {
-            writer.WriteNumber("coreMtu", compilation.CoreMtu);
-            writer.WriteObjects("switches", compilation.Switches.Zip(paths), entry =>
-            {
-                writer.WriteString("name", entry.First.Config.Name);
-                writer.WriteString("file", entry.Second);
-                writer.WriteNumber("storageBytes", entry.First.StorageBytes);
-            });
+            (CompiledSwitch compiled, string path) = entry;
+            json.WriteString("name", compiled.Config.Name);
+            json.WriteString("file", path);
+            json.WriteNumber("storageBytes", compiled.StorageBytes);
         });
+    }
 }

@@ -55,30 +55,41 @@ internal sealed class LabelOptions(bool required)
 
     public LabelRequest Read(ParseResult parsed, SwitchGraph graph)
     {
-        if (parsed.GetValue(_from) is not { } from || parsed.GetValue(_to) is not [_, ..])
+        string? from = parsed.GetValue(_from);
+        string[] to = parsed.GetValue(_to) ?? [];
+        if (from is null || to.Length == 0)
             throw new InvalidInputException("xsr: a path needs both --from and --to");
-        return new LabelRequest(from.Trim(), Names(_to))
-        {
-            Via = Names(_via),
-            Avoid = Names(_avoid),
-            Kind =
-                parsed.GetValue(_kind) is not { } text ? null
-                : Keyword.TryParse(text, out LabelKind kind) ? kind
-                : throw new InvalidInputException(
-                    $"--kind: expected {Keyword.List<LabelKind>()}, found {ErrorList.Quote(text)}"
-                ),
-            Paths = parsed.GetValue(_paths) ?? (parsed.GetValue(_disjoint) ? 2 : 1),
-            Disjoint = parsed.GetValue(_disjoint),
-        };
 
-        // A name may hold a comma, and is then given in a flag of its own.
-        string[] Names(Option<string[]> option) =>
-            [
-                .. (parsed.GetValue(option) ?? []).SelectMany(list =>
-                    graph.FindHost(list) is not null || graph.FindSwitch(list) is not null
-                        ? [list]
-                        : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-                ),
-            ];
+        bool disjoint = parsed.GetValue(_disjoint);
+        int fewestPaths = disjoint ? 2 : 1;
+        return new LabelRequest(from.Trim(), Names(to, graph))
+        {
+            Via = Names(parsed.GetValue(_via), graph),
+            Avoid = Names(parsed.GetValue(_avoid), graph),
+            Kind = ReadKind(parsed.GetValue(_kind)),
+            Paths = parsed.GetValue(_paths) ?? fewestPaths,
+            Disjoint = disjoint,
+        };
+    }
+
+    private static LabelKind? ReadKind(string? text)
+    {
+        if (text is null)
+            return null;
+        if (Keyword.TryParse(text, out LabelKind kind))
+            return kind;
+        throw new InvalidInputException($"--kind: expected {Keyword.List<LabelKind>()}, found {ErrorList.Quote(text)}");
+    }
+
+    private static string[] Names(string[]? lists, SwitchGraph graph) =>
+        lists is null ? [] : [.. lists.SelectMany(list => Split(list, graph))];
+
+    // A name may hold a comma, and is then given in a flag of its own.
+    private static string[] Split(string list, SwitchGraph graph)
+    {
+        bool isOneName = graph.FindHost(list) is not null || graph.FindSwitch(list) is not null;
+        if (isOneName)
+            return [list];
+        return list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
     }
 }

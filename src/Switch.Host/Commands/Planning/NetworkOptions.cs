@@ -2,6 +2,7 @@ using System.CommandLine;
 using Switch.Control;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
 using Switch.Wire;
 using ParseResult = System.CommandLine.ParseResult;
 
@@ -42,38 +43,45 @@ internal sealed class NetworkOptions
         if (parsed.GetValue(_optimize))
             topology = topology with { Optimize = true };
         if (parsed.GetValue(_epochs) is { } list)
-        {
-            int[] epochs = [.. list.Split(',').Select(text => Epoch("--epochs", text)).Distinct()];
-            topology = topology with
-            {
-                Epochs = [.. epochs.Select(epoch => Keyed(topology, epoch, path))],
-                Epoch = epochs.Contains(topology.EpochInUse) ? topology.EpochInUse : epochs[0],
-            };
-        }
-
-        return parsed.GetValue(_epoch) is { } chosen
-            ? topology with
-            {
-                Epoch = Epoch("--epoch", $"{chosen}"),
-            }
-            : topology;
+            topology = WithEpochs(topology, list, path);
+        if (parsed.GetValue(_epoch) is { } chosen)
+            topology = topology with { Epoch = ReadEpoch("--epoch", $"{chosen}") };
+        return topology;
     }
 
-    // A flag must not bring a bank that anyone can compute into a network whose banks are secret.
-    private static TopologyEpoch Keyed(Topology topology, int epoch, string path) =>
-        topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch)
-        ?? (
-            topology.Secret is null && topology.HasSecret
-                ? throw new InvalidInputException(
-                    $"{path}: epochs: epoch {epoch} has no secret, though others have; list it here"
-                )
-                : new TopologyEpoch(epoch)
-        );
+    private static Topology WithEpochs(Topology topology, string list, string path)
+    {
+        int[] epochs = [.. list.Split(',').Select(text => ReadEpoch("--epochs", text)).Distinct()];
+        return topology with
+        {
+            Epochs = [.. epochs.Select(epoch => Keyed(topology, epoch, path))],
+            Epoch = epochs.Contains(topology.EpochInUse) ? topology.EpochInUse : epochs[0],
+        };
+    }
 
-    private static int Epoch(string flag, string text) =>
-        int.TryParse(text, out int epoch) && epoch is >= 0 and < XsrHeader.Epochs
-            ? epoch
-            : throw new InvalidInputException(
-                $"{flag}: {ErrorList.Quote(text)} is not an epoch from 0 to {XsrHeader.Epochs - 1}"
+    private static TopologyEpoch Keyed(Topology topology, int epoch, string path)
+    {
+        TopologyEpoch? listed = topology.Epochs?.FirstOrDefault(known => known.Epoch == epoch);
+        if (listed is not null)
+            return listed;
+
+        // A flag must not bring a bank that anyone can compute into a network whose banks are secret.
+        bool onlyEpochsHaveSecrets = topology.Secret is null && topology.HasSecret;
+        if (onlyEpochsHaveSecrets)
+        {
+            throw new InvalidInputException(
+                $"{path}: epochs: epoch {epoch} has no secret, though others have; list it here"
             );
+        }
+
+        return new TopologyEpoch(epoch);
+    }
+
+    private static int ReadEpoch(string flag, string text)
+    {
+        const int Last = XsrHeader.Epochs - 1;
+        if (int.TryParse(text, out int epoch) && epoch is >= 0 and <= Last)
+            return epoch;
+        throw new InvalidInputException($"{flag}: {ErrorList.Quote(text)} is not an epoch from 0 to {Last}");
+    }
 }

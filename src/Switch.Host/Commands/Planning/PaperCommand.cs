@@ -2,64 +2,66 @@ using System.CommandLine;
 using System.Text;
 using Switch.Control.Paper;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Planning;
 
-internal static class PaperCommand
+internal sealed class PaperCommand(Terminal terminal)
 {
     private const int MostTrials = 10_000_000;
 
-    public static Command Create(Terminal terminal)
+    private readonly Option<string?> _output = new("--out")
     {
-        var output = new Option<string?>("--out")
-        {
-            Description = "A directory for the two plots of probability, as SVG.",
-            HelpName = "DIR",
-        };
-        var trials = new Option<int>("--trials")
-        {
-            Description = "The random trials behind each probability.",
-            HelpName = "N",
-            DefaultValueFactory = _ => 100_000,
-        };
-        Option<bool> json = Subcommands.JsonOption();
-        var command = new Command(
+        Description = "A directory for the two plots of probability, as SVG.",
+        HelpName = "DIR",
+    };
+
+    private readonly Option<int> _trials = new("--trials")
+    {
+        Description = "The random trials behind each probability.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 100_000,
+    };
+
+    private readonly Option<bool> _json = JsonFlag.Create();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe(
+            "Recompute the results of the XSR paper, beside the published figures.",
             "paper",
-            Subcommands.Describe(
-                "Recompute the results of the XSR paper, beside the published figures.",
-                "paper",
-                "paper --out plots"
-            )
-        )
-        {
-            output,
-            trials,
-            json,
-        };
-        command.SetAction(parsed =>
-        {
-            int count = parsed.GetValue(trials);
-            if (count is < 1 or > MostTrials)
-                throw new InvalidInputException($"--trials: {count} is not between 1 and {MostTrials}");
-            if (parsed.GetValue(output) is { } directory)
-                WritePlots(terminal, directory, new MatrixOdds(count));
-            PaperResults results = PaperResults.Compute(count, new SlowProgress(terminal, "recomputing"));
-            if (parsed.GetValue(json))
-                terminal.WriteJson(writer => PaperReport.WriteJson(writer, results));
-            else
-                PaperReport.Write(terminal, results);
-            if (results.Reproduced)
-                return ExitCode.Success;
-            terminal.Error.WriteLine("xsr: a route is longer than the paper's, or the worked example differs");
-            return ExitCode.Failure;
-        });
+            "paper --out plots"
+        );
+        var command = new Command("paper", description) { _output, _trials, _json };
+        command.SetAction(Run);
         return command;
     }
 
-    private static void WritePlots(Terminal terminal, string directory, MatrixOdds odds)
+    private int Run(ParseResult parsed)
     {
-        string bySize = Path.Combine(directory, "odds-by-size.svg"),
-            byEpsilon = Path.Combine(directory, "odds-by-epsilon.svg");
+        int trials = parsed.GetValue(_trials);
+        if (trials is < 1 or > MostTrials)
+            throw new InvalidInputException($"--trials: {trials} is not between 1 and {MostTrials}");
+        if (parsed.GetValue(_output) is { } directory)
+            WritePlots(directory, new MatrixOdds(trials));
+
+        PaperResults results = PaperResults.Compute(trials, new SlowProgress(terminal, "recomputing"));
+        if (parsed.GetValue(_json))
+            terminal.WriteJson(json => PaperJson.WriteKeys(json, results));
+        else
+            new PaperTables(terminal).Write(results);
+
+        if (results.Reproduced)
+            return ExitCode.Success;
+        terminal.Error.WriteLine("xsr: a route is longer than the paper's, or the worked example differs");
+        return ExitCode.Failure;
+    }
+
+    private void WritePlots(string directory, MatrixOdds odds)
+    {
+        string bySize = Path.Combine(directory, "odds-by-size.svg");
+        string byEpsilon = Path.Combine(directory, "odds-by-epsilon.svg");
         using var files = new OutputFiles();
         files.Check(bySize);
         terminal.Error.WriteLine($"plotting {bySize}");

@@ -2,107 +2,108 @@ using System.CommandLine;
 using System.Text;
 using Switch.Control.Import;
 using Switch.Control.Topologies;
+using Switch.Host.Files;
+using Switch.Host.Shell;
 
 namespace Switch.Host.Commands.Planning;
 
-internal static class TopologyCommand
+/// <summary><c>xsr topology</c>, whose subcommands each make a topology in their own way.</summary>
+internal sealed class TopologyCommand(Terminal terminal)
 {
-    public static Command Create(Terminal terminal)
-    {
-        Option<int> spines = Count("--spines", "The number of spines."),
-            leaves = Count("--leaves", "The number of leaves.");
-        Option<int> ports = Count("--ports", "The ports of a leaf. Those that no spine takes get a host.");
-        Option<int> k = Count("--k", "The ports of each switch, an even number.", "-k", "--ports");
-        Option<int> switches = Count("--switches", "The number of switches.");
-        var hosts = new Option<int>("--hosts")
-        {
-            Description = "The hosts on each switch.",
-            HelpName = "N",
-            DefaultValueFactory = _ => 1,
-        };
-        var native = new Option<bool>("--native")
-        {
-            Description = "Make every host one that speaks XSR itself.",
-            Recursive = true,
-        };
-        var json = new Option<bool>("--json")
-        {
-            Description = "Accepted, but a topology is always JSON.",
-            Recursive = true,
-        };
-        var file = new Argument<string>("FILE") { Description = "A GraphML or GML file, or - for standard input." };
-        Command import = Source("import", "A published graph, with one host on each node.", parsed =>
-            TopologyImport.Parse(
-                InputFile.Read(parsed.GetRequiredValue(file)),
-                parsed.GetRequiredValue(file),
-                terminal.Error.WriteLine
-            )
-        );
-        import.Add(file);
-        Argument<string> own = NetworkOptions.TopologyArgument();
-        Command expand = Source("expand", "A topology file as plain JSON, with every interface named.", parsed =>
-            TopologyExpansion.NameInterfaces(InputFile.ReadTopology(parsed.GetRequiredValue(own)))
-        );
-        expand.Add(own);
-        return new Command(
-            "topology",
-            Subcommands.Describe(
-                "Print a topology file.",
-                "topology clos --spines 2 --leaves 4 --ports 16",
-                "topology ring --switches 5",
-                "topology import Abilene.graphml"
-            )
-        )
-        {
-            Source(
-                "clos",
-                "A two-tier Clos, as in the paper.",
-                parsed =>
-                    TopologyGenerator.Clos(parsed.GetValue(spines), parsed.GetValue(leaves), parsed.GetValue(ports)),
-                spines,
-                leaves,
-                ports
-            ),
-            Source("fat-tree", "A three-tier fat tree.", parsed => TopologyGenerator.FatTree(parsed.GetValue(k)), k),
-            Source(
-                "ring",
-                "Switches in a circle.",
-                parsed => TopologyGenerator.Ring(parsed.GetValue(switches), parsed.GetValue(hosts)),
-                switches,
-                hosts
-            ),
-            Source(
-                "linear",
-                "Switches in a row.",
-                parsed => TopologyGenerator.Linear(parsed.GetValue(switches), parsed.GetValue(hosts)),
-                switches,
-                hosts
-            ),
-            import,
-            expand,
-            native,
-            json,
-        };
+    private readonly Option<int> _spines = Count("--spines", "The number of spines.");
+    private readonly Option<int> _leaves = Count("--leaves", "The number of leaves.");
+    private readonly Option<int> _ports = Count(
+        "--ports",
+        "The ports of a leaf. Those that no spine takes get a host."
+    );
+    private readonly Option<int> _k = Count("--k", "The ports of each switch, an even number.", "-k", "--ports");
+    private readonly Option<int> _switches = Count("--switches", "The number of switches.");
 
-        Command Source(string name, string description, Func<ParseResult, Topology> make, params Option[] options)
+    private readonly Option<int> _hosts = new("--hosts")
+    {
+        Description = "The hosts on each switch.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 1,
+    };
+
+    private readonly Option<bool> _native = new("--native")
+    {
+        Description = "Make every host one that speaks XSR itself.",
+        Recursive = true,
+    };
+
+    private readonly Option<bool> _json = new("--json")
+    {
+        Description = "Accepted, but a topology is always JSON.",
+        Recursive = true,
+    };
+
+    private readonly Argument<string> _graphFile = new("FILE")
+    {
+        Description = "A GraphML or GML file, or - for standard input.",
+    };
+
+    private readonly Argument<string> _topologyFile = NetworkOptions.TopologyArgument();
+
+    public Command Create()
+    {
+        string description = HelpText.Describe(
+            "Print a topology file.",
+            "topology clos --spines 2 --leaves 4 --ports 16",
+            "topology ring --switches 5",
+            "topology import Abilene.graphml"
+        );
+        return new Command("topology", description)
         {
-            var command = new Command(name, description);
-            Array.ForEach(options, command.Add);
-            command.SetAction(parsed =>
-            {
-                Topology topology = make(parsed);
-                if (parsed.GetValue(native))
-                {
-                    topology = topology with
-                    {
-                        Hosts = [.. topology.Hosts.Select(host => host with { Native = true })],
-                    };
-                }
-                terminal.Out.Write(Encoding.UTF8.GetString(TopologyFile.Serialize(topology)));
-                return ExitCode.Success;
-            });
-            return command;
-        }
+            Printing(Clos, new("clos", "A two-tier Clos, as in the paper.") { _spines, _leaves, _ports }),
+            Printing(FatTree, new("fat-tree", "A three-tier fat tree.") { _k }),
+            Printing(Ring, new("ring", "Switches in a circle.") { _switches, _hosts }),
+            Printing(Linear, new("linear", "Switches in a row.") { _switches, _hosts }),
+            Printing(Import, new("import", "A published graph, with one host on each node.") { _graphFile }),
+            Printing(
+                Expand,
+                new("expand", "A topology file as plain JSON, with every interface named.") { _topologyFile }
+            ),
+            _native,
+            _json,
+        };
+    }
+
+    private Command Printing(Func<ParseResult, Topology> make, Command command)
+    {
+        command.SetAction(parsed => Print(make(parsed), parsed.GetValue(_native)));
+        return command;
+    }
+
+    private int Print(Topology topology, bool native)
+    {
+        if (native)
+            topology = topology with { Hosts = [.. topology.Hosts.Select(host => host with { Native = true })] };
+        terminal.Out.Write(Encoding.UTF8.GetString(TopologyFile.Serialize(topology)));
+        return ExitCode.Success;
+    }
+
+    private Topology Clos(ParseResult parsed) =>
+        TopologyGenerator.Clos(parsed.GetValue(_spines), parsed.GetValue(_leaves), parsed.GetValue(_ports));
+
+    private Topology FatTree(ParseResult parsed) => TopologyGenerator.FatTree(parsed.GetValue(_k));
+
+    private Topology Ring(ParseResult parsed) =>
+        TopologyGenerator.Ring(parsed.GetValue(_switches), parsed.GetValue(_hosts));
+
+    private Topology Linear(ParseResult parsed) =>
+        TopologyGenerator.Linear(parsed.GetValue(_switches), parsed.GetValue(_hosts));
+
+    private Topology Import(ParseResult parsed)
+    {
+        string path = parsed.GetRequiredValue(_graphFile);
+        return TopologyImport.Parse(InputFile.Read(path), path, terminal.Error.WriteLine);
+    }
+
+    private Topology Expand(ParseResult parsed)
+    {
+        Topology topology = InputFile.ReadTopology(parsed.GetRequiredValue(_topologyFile));
+        return TopologyExpansion.NameInterfaces(topology);
     }
 
     private static Option<int> Count(string name, string description, params string[] aliases) =>

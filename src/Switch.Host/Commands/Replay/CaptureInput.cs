@@ -1,6 +1,7 @@
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
 using Switch.Wire.Captures;
 
 namespace Switch.Host.Commands.Replay;
@@ -8,6 +9,8 @@ namespace Switch.Host.Commands.Replay;
 /// <summary>A capture that a user named, as the frames that arrive on one port. It notes what it cannot use.</summary>
 internal sealed class CaptureInput(int port, string path) : IDisposable
 {
+    private const long NanosecondsPerMillisecond = 1_000_000;
+
     private readonly Stream _stream = InputFile.Open(path);
     private readonly SortedDictionary<int, long> _otherLinkTypes = [];
     private CaptureReader? _reader;
@@ -49,10 +52,13 @@ internal sealed class CaptureInput(int port, string path) : IDisposable
         return true;
     }
 
-    /// <summary>Gives the current packet to a switch, whose clock never goes back, even where the capture's does.</summary>
+    /// <summary>
+    /// Gives the current packet to a switch, whose clock never goes back, even where the capture's does.
+    /// </summary>
     public void Deliver(MemorySwitch target)
     {
-        target.Pipeline.Now = Math.Max(target.Pipeline.Now, Time / 1_000_000);
+        long milliseconds = Time / NanosecondsPerMillisecond;
+        target.Pipeline.Now = Math.Max(target.Pipeline.Now, milliseconds);
         if (Refusal == DropReason.None)
             target.Receive(port, Bytes.Span);
         else
@@ -63,18 +69,16 @@ internal sealed class CaptureInput(int port, string path) : IDisposable
     {
         foreach ((int linkType, long count) in _otherLinkTypes)
         {
-            Warn(
-                count,
-                $"of {LinkTypes.Describe(linkType)} dropped as not_ethernet; capture on one Ethernet interface"
-            );
+            string type = LinkTypes.Describe(linkType);
+            Warn(count, $"of {type} dropped as not_ethernet; capture on one Ethernet interface");
         }
+
         Warn(_cut, "cut short by the snap length, and dropped as truncated; capture with '-s 0'");
         Warn(_timesMoved, "dated outside 1970 to 2106, and given the nearest time that pcap can hold");
         if (_reader is { EndedEarly: true })
         {
-            messages.WriteLine(
-                $"{Name}: warning: the file ends in the middle of a record; kept the {Packets(_reader.Count)} before it"
-            );
+            string kept = Packets(_reader.Count);
+            messages.WriteLine($"{Name}: warning: the file ends in the middle of a record; kept the {kept} before it");
         }
 
         void Warn(long count, string what)
@@ -95,16 +99,20 @@ internal sealed class CaptureInput(int port, string path) : IDisposable
     private void Take(in CaptureRecord record)
     {
         Time = (long)Int128.Clamp(record.Time, 0, PcapWriter.LatestTime);
-        Bytes = record.Bytes;
-        Refusal =
-            record.LinkType != LinkTypes.Ethernet ? DropReason.NotEthernet
-            : record.IsCut ? DropReason.Truncated
-            : DropReason.None;
-        if (Refusal == DropReason.NotEthernet)
-            _otherLinkTypes[record.LinkType] = _otherLinkTypes.GetValueOrDefault(record.LinkType) + 1;
-        else if (Refusal == DropReason.Truncated)
-            _cut++;
         if (Time != record.Time)
             _timesMoved++;
+
+        Bytes = record.Bytes;
+        Refusal = DropReason.None;
+        if (record.LinkType != LinkTypes.Ethernet)
+        {
+            Refusal = DropReason.NotEthernet;
+            _otherLinkTypes[record.LinkType] = _otherLinkTypes.GetValueOrDefault(record.LinkType) + 1;
+        }
+        else if (record.IsCut)
+        {
+            Refusal = DropReason.Truncated;
+            _cut++;
+        }
     }
 }

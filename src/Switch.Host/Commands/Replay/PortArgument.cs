@@ -11,20 +11,15 @@ internal static class PortArgument
 
     public static PortConfig Find(SwitchConfig config, string text)
     {
-        int? id = int.TryParse(text, NumberStyles.Integer, null, out int number) ? number : null;
-        if (
-            (
-                config.Ports.FirstOrDefault(port => port.Id == id)
-                ?? config.Ports.FirstOrDefault(port => port.Interface == text)
-            ) is
-            { } found
-        )
-        {
+        int? id = int.TryParse(text, NumberStyles.Integer, provider: null, out int number) ? number : null;
+        PortConfig? found = config.Ports.FirstOrDefault(port => port.Id == id);
+        found ??= config.Ports.FirstOrDefault(port => port.Interface == text);
+        if (found is not null)
             return found;
-        }
-        string ids =
-            string.Join(", ", config.Ports.Select(port => port.Id).Order().Take(MostListed))
-            + (config.Ports.Count > MostListed ? ", ..." : "");
+
+        string ids = string.Join(", ", config.Ports.Select(port => port.Id).Order().Take(MostListed));
+        if (config.Ports.Count > MostListed)
+            ids += ", ...";
         throw new InvalidInputException(
             $"--in: switch {ErrorList.Quote(config.Name)} has no port {ErrorList.Quote(text)}; its ports are {ids}"
         );

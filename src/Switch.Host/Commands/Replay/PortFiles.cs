@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text.RegularExpressions;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
+using Switch.Host.Files;
 using Switch.Wire.Captures;
 
 namespace Switch.Host.Commands.Replay;
@@ -12,10 +13,13 @@ namespace Switch.Host.Commands.Replay;
 /// </summary>
 internal sealed partial class PortFiles : IDisposable
 {
+    private const int MostBufferedForOnePort = 1 << 20;
+    private const int MostBufferedForAll = 24 << 20;
+
     private readonly ArrayBufferWriter<byte>?[] _buffers = new ArrayBufferWriter<byte>?[SwitchConfig.MaxPortId + 1];
     private readonly string _stagingName = $".replay-{Guid.NewGuid():N}";
     private readonly string _directory;
-    private readonly List<string> _created = [];
+    private readonly MadeDirectories _made = new();
 
     // A file is open only while its buffer is written out, so that 1,024 ports fit any limit on descriptors.
     private readonly int _spillLength;
@@ -28,24 +32,17 @@ internal sealed partial class PortFiles : IDisposable
         if (directory.Length == 0 || File.Exists(directory))
             throw new InvalidInputException($"--out: {ErrorList.Quote(directory)} is not a directory");
         _directory = directory;
-        _spillLength = Math.Min(1 << 20, (24 << 20) / ports);
-        for (
-            string? missing = Path.TrimEndingDirectorySeparator(Path.GetFullPath(directory));
-            missing is not null && !Path.Exists(missing);
-            missing = Path.GetDirectoryName(missing)
-        )
-        {
-            _created.Add(missing);
-        }
+        _spillLength = Math.Min(MostBufferedForOnePort, MostBufferedForAll / ports);
         try
         {
+            _made.Make(directory);
             Directory.CreateDirectory(Staging);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InvalidInputException(
-                $"--out: cannot write in {directory}: {(error is IOException ? "the path does not lead to a writable directory" : "permission denied")}"
-            );
+            string cause =
+                error is IOException ? "the path does not lead to a writable directory" : "permission denied";
+            throw new InvalidInputException($"--out: cannot write in {directory}: {cause}");
         }
     }
 
@@ -55,25 +52,23 @@ internal sealed partial class PortFiles : IDisposable
 
     public string PathOf(int port) => Path.Join(_directory, NameOf(port));
 
-    /// <summary>Throws if <see cref="Commit"/> would replace or remove one of <paramref name="inputs"/>, under any of its names.</summary>
+    /// <summary>
+    /// Throws if <see cref="Commit"/> would replace or remove one of <paramref name="inputs"/>, under any of its names.
+    /// </summary>
     public void Protect(IEnumerable<string> inputs)
     {
         if (Earlier.FirstOrDefault(Directory.Exists) is { } obstacle)
             throw new InvalidInputException($"--out: {obstacle} is a directory, where a capture may have to go");
-        HashSet<string> linkedTo = [.. Earlier.Select(file => LinkChain.Entries(file)[^1])];
+        HashSet<string> linkedTo = [.. Earlier.Select(LinkChain.End)];
         foreach (string input in inputs)
         {
-            // Only the output directory holds the staging one, by whatever path or mount it is reached.
             List<string> entries = LinkChain.Entries(input == "-" ? "/dev/stdin" : input);
-            if (
-                linkedTo.Contains(entries[^1])
-                || entries.Any(entry =>
-                    IsPortFile(entry) && Directory.Exists(Path.Join(Path.GetDirectoryName(entry), _stagingName))
-                )
-            )
+            bool isLinkedTo = linkedTo.Contains(entries[^1]);
+            if (isLinkedTo || entries.Any(IsPortFileHere))
             {
                 throw new InvalidInputException(
-                    $"{input}: this input is one of the port files in {_directory}, which replay would overwrite; choose another --out"
+                    $"{input}: this input is one of the port files in {_directory}, which replay would overwrite; "
+                        + "choose another --out"
                 );
             }
         }
@@ -81,14 +76,15 @@ internal sealed partial class PortFiles : IDisposable
 
     public void Write(int port, long time, ReadOnlySpan<byte> frame)
     {
-        if (_buffers[port] is not { } buffer)
-            PcapWriter.WriteHeader(_buffers[port] = buffer = new ArrayBufferWriter<byte>());
+        ArrayBufferWriter<byte> buffer = _buffers[port] ?? StartFile(port);
         PcapWriter.WriteFrame(buffer, time, frame);
         if (buffer.WrittenCount >= _spillLength)
             Spill(port, buffer);
     }
 
-    /// <summary>Puts the files in place, and removes those of an earlier run, which would pass for this one's.</summary>
+    /// <summary>
+    /// Puts the files in place, and removes those of an earlier run, which would pass for this one's.
+    /// </summary>
     public void Commit()
     {
         int[] ports = [.. Enumerable.Range(0, _buffers.Length).Where(port => _buffers[port] is not null)];
@@ -98,7 +94,7 @@ internal sealed partial class PortFiles : IDisposable
             File.Delete(file);
         foreach (int port in ports)
             File.Move(Path.Join(Staging, NameOf(port)), PathOf(port), overwrite: true);
-        _created.Clear();
+        _made.Keep();
     }
 
     public void Dispose()
@@ -109,24 +105,31 @@ internal sealed partial class PortFiles : IDisposable
                 Directory.Delete(Staging, recursive: true);
         }
 
-        foreach (
-            string directory in _created.TakeWhile(directory =>
-                Directory.Exists(directory) && !Directory.EnumerateFileSystemEntries(directory).Any()
-            )
-        )
-        {
-            Directory.Delete(directory);
-        }
+        _made.RemoveEmpty();
     }
 
     private static string NameOf(int port) => $"port-{port}.pcap";
 
-    private static bool IsPortFile(string path) =>
-        PortFileName().Match(Path.GetFileName(path)) is { Success: true } match
-        && int.Parse(match.Groups[1].ValueSpan) <= SwitchConfig.MaxPortId;
+    private static bool IsPortFile(string path)
+    {
+        Match match = PortFileName().Match(Path.GetFileName(path));
+        return match.Success && int.Parse(match.Groups[1].ValueSpan) <= SwitchConfig.MaxPortId;
+    }
 
     [GeneratedRegex(@"^port-(0|[1-9][0-9]{0,3})\.pcap\z")]
     private static partial Regex PortFileName();
+
+    // Only the output directory holds the staging one, by whatever path or mount it is reached.
+    private bool IsPortFileHere(string path) =>
+        IsPortFile(path) && Directory.Exists(Path.Join(Path.GetDirectoryName(path), _stagingName));
+
+    private ArrayBufferWriter<byte> StartFile(int port)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        PcapWriter.WriteHeader(buffer);
+        _buffers[port] = buffer;
+        return buffer;
+    }
 
     private void Spill(int port, ArrayBufferWriter<byte> buffer)
     {

@@ -3,7 +3,9 @@ using Switch.Dataplane.Forwarding;
 
 namespace Switch.Host.Commands.Replay;
 
-/// <summary>Merges captures by time, and runs them through a switch. A copy leaves at the time that its frame arrived.</summary>
+/// <summary>
+/// Merges captures by time, and runs them through a switch. A copy leaves at the time that its frame arrived.
+/// </summary>
 internal sealed class Replayer
 {
     private const int FramesPerReport = 4096;
@@ -25,7 +27,8 @@ internal sealed class Replayer
                 waiting.Enqueue(i, (inputs[i].Time, i));
         }
 
-        for (long frames = 1; waiting.TryDequeue(out int index, out _); frames++)
+        long frames = 0;
+        while (waiting.TryDequeue(out int index, out _))
         {
             cancel.ThrowIfCancellationRequested();
             CaptureInput input = inputs[index];
@@ -33,6 +36,8 @@ internal sealed class Replayer
             input.Deliver(Switch);
             if (input.MoveNext())
                 waiting.Enqueue(index, (input.Time, index));
+
+            frames++;
             if (frames % FramesPerReport == 0 || waiting.Count == 0)
                 progress(inputs.Sum(each => each.Position));
         }

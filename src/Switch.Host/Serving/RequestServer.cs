@@ -3,14 +3,18 @@ using System.IO.Pipelines;
 using System.Net.Sockets;
 using Microsoft.Extensions.Hosting;
 
-namespace Switch.Host.Daemon;
+namespace Switch.Host.Serving;
 
-/// <summary>One request and one answer for each connection. Clients are bounded in number, size and time, and run on the thread pool.</summary>
+/// <summary>
+/// One request and one answer for each connection. Clients are bounded in number, size and time, and run on the thread
+/// pool.
+/// </summary>
 internal abstract class RequestServer : BackgroundService, IHostedLifecycleService
 {
     public const int MaxRequestBytes = 4096;
     private const int MaxClients = 64;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(100);
 
     private readonly SemaphoreSlim _places = new(MaxClients);
     private Socket? _listener;
@@ -58,7 +62,7 @@ internal abstract class RequestServer : BackgroundService, IHostedLifecycleServi
             {
                 // Out of descriptors, most likely. That must not end the switch.
                 _places.Release();
-                await Task.Delay(100, stoppingToken);
+                await Task.Delay(PauseAfterFailure, stoppingToken);
             }
         }
     }
@@ -69,7 +73,8 @@ internal abstract class RequestServer : BackgroundService, IHostedLifecycleServi
         var reader = PipeReader.Create(stream);
         try
         {
-            byte[] answer = await AnswerAsync(await ReadAsync(reader), stopping);
+            byte[]? request = await ReadAsync(reader);
+            byte[] answer = await AnswerAsync(request, stopping);
             using var writing = new CancellationTokenSource(Patience);
             await stream.WriteAsync(answer, writing.Token);
         }
@@ -90,11 +95,10 @@ internal abstract class RequestServer : BackgroundService, IHostedLifecycleServi
         while (true)
         {
             ReadResult read = await reader.ReadAsync(reading.Token);
-            bool ended = new SequenceReader<byte>(read.Buffer).TryReadTo(
-                out ReadOnlySequence<byte> request,
-                Terminator
-            );
-            request = ended ? request : read.Buffer;
+            var received = new SequenceReader<byte>(read.Buffer);
+            bool ended = received.TryReadTo(out ReadOnlySequence<byte> request, Terminator);
+            if (!ended)
+                request = read.Buffer;
             if (request.Length > MaxRequestBytes)
                 return null;
             if (ended || read.IsCompleted)

@@ -2,8 +2,9 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Frames;
+using Switch.Host.Commands.Replay;
 
-namespace Switch.Host.Commands.Replay;
+namespace Switch.Host.Commands.Explaining;
 
 /// <summary>What became of one frame.</summary>
 /// <param name="Arrived">The header that it came with. Null on an access port, where no frame is read as XSR.</param>
@@ -56,27 +57,25 @@ internal sealed class Explainer
     private void Watch(int port, ReadOnlySpan<byte> frame)
     {
         _sentTo.Add(port);
-        if (
-            _ingress.Role == PortRole.Access
-            && _ports[port].Role == PortRole.Core
-            && LabelReading.Of(Forwarder, frame) is { } label
-        )
-        {
+        bool entersCore = _ingress.Role == PortRole.Access && _ports[port].Role == PortRole.Core;
+        if (!entersCore)
+            return;
+        if (LabelReading.Of(Forwarder, frame) is { } label)
             _wrapped.Add(label);
-        }
     }
 
     private Explanation Conclude(ReadOnlySpan<byte> frame, bool isWhole)
     {
         PortCounters after = _switch.Totals;
+        bool isReadAsXsr = isWhole && _ingress.Role == PortRole.Core;
         var explanation = new Explanation(
-            after.Received,
+            Number: after.Received,
             _ingress,
             frame.Length,
-            isWhole && _ingress.Role == PortRole.Core ? LabelReading.Of(Forwarder, frame) : null,
-            [.. _wrapped.Distinct()],
-            [.. _sentTo.Select(id => _ports[id])],
-            after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
+            Arrived: isReadAsXsr ? LabelReading.Of(Forwarder, frame) : null,
+            Wrapped: [.. _wrapped.Distinct()],
+            Ports: [.. _sentTo.Select(id => _ports[id])],
+            Drop: after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
             Answered: after.Probes > _before.Probes
         );
         _before = after;

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 
-namespace Switch.Host.Commands.Planning;
+namespace Switch.Host.Shell;
 
-/// <summary>Prints a line now and then while work goes on. Work that ends quickly prints nothing. Thread-safe.</summary>
+/// <summary>
+/// Prints a line now and then while work goes on. Work that ends quickly prints nothing. Thread-safe.
+/// </summary>
 internal sealed class SlowProgress(Terminal terminal, string task) : IProgress<double>
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);

@@ -1,23 +1,25 @@
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Input;
-using Switch.Host.Daemon;
+using Switch.Host.Serving;
 using Switch.Ports.Linux;
 
 namespace Switch.Host.ControlSocket;
 
 /// <summary>The control socket: one line of JSON in, one out.</summary>
-internal sealed class ControlService(SwitchService service, ILogger log) : RequestServer
+/// <param name="chosenPath">Null for the first of the usual places that will do.</param>
+internal sealed class ControlSocketService(string? chosenPath, string switchName, ControlHandler handler, ILogger log)
+    : RequestServer
 {
     protected override ReadOnlySpan<byte> Terminator => "\n"u8;
 
     protected override Socket? Listen()
     {
-        if (service.Options.ControlSocket is { } chosen)
-            return Listen(chosen);
+        if (chosenPath is not null)
+            return Listen(chosenPath);
 
         string cause = "";
-        foreach (string path in SocketPaths.Candidates(service.Options.Config.Name))
+        foreach (string path in SocketPaths.Candidates(switchName))
         {
             try
             {
@@ -38,18 +40,18 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Reque
     {
         try
         {
-            byte[] line = request
-                ?? throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
-            return await ControlHandler.AnswerAsync(ControlRequest.Parse(line), service, stopping);
+            if (request is null)
+                throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
+            return await handler.AnswerAsync(ControlRequest.Parse(request), stopping);
         }
         catch (InvalidInputException error)
         {
-            return JsonOutput.Object(
-                json => json.WriteList("errors", error.Errors, json.WriteStringValue),
-                indented: false
-            );
+            return Refusal(error.Errors);
         }
     }
+
+    private static byte[] Refusal(IReadOnlyList<string> errors) =>
+        JsonOutput.Object(json => json.WriteList("errors", errors, json.WriteStringValue), indented: false);
 
     private static Socket Listen(string path)
     {
@@ -69,19 +71,20 @@ internal sealed class ControlService(SwitchService service, ILogger log) : Reque
         catch (Exception error) when (error is SocketException or ArgumentException)
         {
             socket.Dispose();
-            throw new IOException(
-                $"cannot listen on {path}: "
-                    + error switch
-                    {
-                        ArgumentException => "a socket's path has 1 to 107 bytes",
-                        SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse } => Posix.IsSocket(path)
-                            ? "another switch is using it"
-                            : "a file is in the way",
-                        SocketException { SocketErrorCode: SocketError.AddressNotAvailable } =>
-                            "its directory does not exist",
-                        _ => error.Message,
-                    }
-            );
+            throw new IOException($"cannot listen on {path}: {WhyNot(path, error)}");
         }
+    }
+
+    private static string WhyNot(string path, Exception error)
+    {
+        if (error is not SocketException refusal)
+            return SocketPaths.LengthRule;
+        return refusal.SocketErrorCode switch
+        {
+            SocketError.AddressAlreadyInUse when Posix.IsSocket(path) => "another switch is using it",
+            SocketError.AddressAlreadyInUse => "a file is in the way",
+            SocketError.AddressNotAvailable => "its directory does not exist",
+            _ => error.Message,
+        };
     }
 }

@@ -3,7 +3,7 @@ using Switch.Dataplane.Decision;
 using Switch.Dataplane.Input;
 using Switch.Wire;
 
-namespace Switch.Host.Commands.Replay;
+namespace Switch.Host.Commands.Explaining;
 
 /// <summary>An XSR header as one switch reads it. Labels are strings of bits.</summary>
 /// <param name="InterfaceLabel">Null if the switch cannot compute it.</param>
@@ -28,6 +28,8 @@ internal sealed record LabelReading(
         XsrHeader header = parsed.Header;
         int epsilon = forwarder.Config.Epsilon;
         bool reserved = header.Kind > LabelKind.Tree;
+        bool isReadable = !reserved && header.Version == 0;
+        string routeBits = string.Concat(header.Route.ToArray().Select(value => value.ToString("b8")));
         return new LabelReading(
             parsed.Carrier,
             header.Version,
@@ -37,18 +39,16 @@ internal sealed record LabelReading(
             header.Hops,
             Convert.ToHexStringLower(header.Route),
             header.FilterIndex(epsilon),
-            string.Concat(header.Route.ToArray().Select(value => value.ToString("b8")))[epsilon..],
-            reserved || header.Version != 0 ? null : forwarder.DescribeLabel(header)
+            PathLabel: routeBits[epsilon..],
+            InterfaceLabel: isReadable ? forwarder.DescribeLabel(header) : null
         );
     }
 
     public IEnumerable<(string Name, string Value)> Lines()
     {
+        string version = Version == 0 ? "" : $"version {Version}, ";
         yield return ("carrier", Keyword.Of(Carrier));
-        yield return (
-            "header",
-            $"{(Version == 0 ? "" : $"version {Version}, ")}{Kind}, epoch {Epoch}, next {Next}, hops {Hops}"
-        );
+        yield return ("header", $"{version}{Kind}, epoch {Epoch}, next {Next}, hops {Hops}");
         yield return ("route", Route);
         yield return ("e", $"{Index}");
         yield return ("P", PathLabel);

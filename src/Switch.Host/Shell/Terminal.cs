@@ -3,11 +3,14 @@ using System.Text.Json;
 using Spectre.Console;
 using Switch.Dataplane.Input;
 
-namespace Switch.Host.Commands;
+namespace Switch.Host.Shell;
 
 /// <summary>Where a command writes: results to <see cref="Out"/>, messages to <see cref="Error"/>.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error)
 {
+    // In a pipe or a file, a row stays on one line.
+    private const int UnwrappedWidth = 4096;
+
     public static Terminal Standard =>
         new(Open(() => Console.Out, Console.SetOut), Open(() => Console.Error, Console.SetError));
 
@@ -40,18 +43,16 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         if (output.IsTerminal && output.Width > 0)
             return AnsiConsole.Create(new AnsiConsoleSettings { Out = output });
 
-        // In a pipe or a file, a row stays on one line.
-        IAnsiConsole plain = AnsiConsole.Create(
-            new AnsiConsoleSettings
-            {
-                Out = output,
-                Ansi = AnsiSupport.No,
-                ColorSystem = ColorSystemSupport.NoColors,
-                Interactive = InteractionSupport.No,
-                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-            }
-        );
-        plain.Profile.Width = 4096;
+        var settings = new AnsiConsoleSettings
+        {
+            Out = output,
+            Ansi = AnsiSupport.No,
+            ColorSystem = ColorSystemSupport.NoColors,
+            Interactive = InteractionSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        };
+        IAnsiConsole plain = AnsiConsole.Create(settings);
+        plain.Profile.Width = UnwrappedWidth;
         return plain;
     }
 }

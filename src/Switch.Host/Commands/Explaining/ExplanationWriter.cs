@@ -4,31 +4,43 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Input;
 
-namespace Switch.Host.Commands.Replay;
+namespace Switch.Host.Commands.Explaining;
 
-/// <summary>Prints explanations as they come, so that a capture of any size needs no more memory than one frame.</summary>
+/// <summary>
+/// Prints explanations as they come, so that a capture of any size needs no more memory than one frame.
+/// </summary>
 internal sealed class ExplanationWriter(TextWriter output, bool asJson)
 {
     private const string JsonStart = "{\"frames\":[";
+    private const string JsonEnd = "]}";
     private bool _started;
 
     public void Write(Explanation frame)
     {
-        output.Write(
-            asJson
-                ? (_started ? "," : JsonStart)
-                    + Encoding
-                        .UTF8.GetString(JsonOutput.Object(json => WriteKeys(json, frame), indented: false))
-                        .TrimEnd()
-                : (_started ? "\n" : "") + Describe(frame)
-        );
+        if (asJson)
+        {
+            string before = _started ? "," : JsonStart;
+            output.Write(before + ToJson(frame));
+        }
+        else
+        {
+            string before = _started ? "\n" : "";
+            output.Write(before + Describe(frame));
+        }
+
         _started = true;
     }
 
     public void Finish()
     {
         if (asJson)
-            output.WriteLine((_started ? "" : JsonStart) + "]}");
+            output.WriteLine(_started ? JsonEnd : JsonStart + JsonEnd);
+    }
+
+    private static string ToJson(Explanation frame)
+    {
+        byte[] line = JsonOutput.Object(json => WriteKeys(json, frame), indented: false);
+        return Encoding.UTF8.GetString(line).TrimEnd();
     }
 
     private static void WriteKeys(Utf8JsonWriter json, Explanation frame)
@@ -55,6 +67,9 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
             + string.Concat(lines.Select(line => $"  {line.Name, -8} {line.Value}\n"));
     }
 
-    private static string Describe(PortConfig port) =>
-        $"{port.Id} ({port.Interface}{(port.Role == PortRole.Access ? ", access" : "")})";
+    private static string Describe(PortConfig port)
+    {
+        string role = port.Role == PortRole.Access ? ", access" : "";
+        return $"{port.Id} ({port.Interface}{role})";
+    }
 }

@@ -1,7 +1,7 @@
 using Switch.Dataplane.Input;
-using Switch.Host.Commands.Replay;
+using Switch.Host.Shell;
 
-namespace Switch.Host.Commands.Planning;
+namespace Switch.Host.Files;
 
 /// <summary>
 /// Writes a set of files as one: each goes to a temporary name, and none takes its place until all are whole.
@@ -11,7 +11,7 @@ namespace Switch.Host.Commands.Planning;
 internal sealed class OutputFiles(string? input = null) : IDisposable
 {
     private readonly List<(string Temporary, string Final)> _staged = [];
-    private readonly Stack<string> _newDirectories = [];
+    private readonly MadeDirectories _directories = new();
     private Interruption? _interruption;
 
     /// <summary>Refuses a path that cannot or must not be written. Call it before long work.</summary>
@@ -19,38 +19,35 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
     {
         if (path.Length == 0 || Directory.Exists(path))
             throw new InvalidInputException($"{path}: expected the name of a file to write, not of a directory");
-        if (Path.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) == "/dev")
+        if (IsDevice(path))
         {
             throw new InvalidInputException(
                 $"{path}: this is a device, which a new file would replace; omit --out to write to standard output"
             );
         }
-        if (
-            input is not (null or "-")
-            && File.Exists(path)
-            && LinkChain.Entries(path)[^1] == LinkChain.Entries(input)[^1]
-        )
+
+        if (IsInput(path))
         {
             throw new InvalidInputException(
                 $"{path}: this is the input file, and would be overwritten; choose another place for the output"
             );
         }
-        for (
-            string? parent = Path.GetDirectoryName(path);
-            !string.IsNullOrEmpty(parent);
-            parent = Path.GetDirectoryName(parent)
-        )
+
+        string? parent = Path.GetDirectoryName(path);
+        while (!string.IsNullOrEmpty(parent))
         {
             if (File.Exists(parent))
                 throw new InvalidInputException($"{parent}: this is a file, not a directory");
+            parent = Path.GetDirectoryName(parent);
         }
     }
 
     public void Stage(string path, ReadOnlySpan<byte> content, bool ownerOnly = false)
     {
         Check(path);
+
         // From the first file on, a signal must let the temporary files be taken away.
-        _interruption ??= new Interruption(readsPipe: false, TextWriter.Null);
+        _interruption ??= new Interruption();
         if (_interruption.Token.IsCancellationRequested)
             throw new IOException("interrupted; no file was changed");
         string directory = Path.GetDirectoryName(Path.GetFullPath(path))!;
@@ -65,7 +62,7 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         try
         {
-            CreateDirectory(directory);
+            _directories.Make(directory);
             using var stream = new FileStream(temporary, options);
             _staged.Add((temporary, path));
             stream.Write(content);
@@ -81,30 +78,24 @@ internal sealed class OutputFiles(string? input = null) : IDisposable
         foreach ((string temporary, string final) in _staged)
             File.Move(temporary, final, overwrite: true);
         _staged.Clear();
-        _newDirectories.Clear();
+        _directories.Keep();
     }
 
     public void Dispose()
     {
         foreach ((string temporary, _) in _staged)
             File.Delete(temporary);
-        foreach (
-            string directory in _newDirectories.Where(directory =>
-                !Directory.EnumerateFileSystemEntries(directory).Any()
-            )
-        )
-        {
-            Directory.Delete(directory);
-        }
+        _directories.RemoveEmpty();
         _interruption?.Dispose();
     }
 
-    private void CreateDirectory(string directory)
+    private static bool IsDevice(string path) =>
+        Path.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) == "/dev";
+
+    private bool IsInput(string path)
     {
-        if (Directory.Exists(directory))
-            return;
-        CreateDirectory(Path.GetDirectoryName(directory)!);
-        Directory.CreateDirectory(directory);
-        _newDirectories.Push(directory);
+        if (input is null or "-")
+            return false;
+        return File.Exists(path) && LinkChain.End(path) == LinkChain.End(input);
     }
 }

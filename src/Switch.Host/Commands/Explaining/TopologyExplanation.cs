@@ -4,18 +4,21 @@ using Switch.Control.Graphs;
 using Switch.Control.Tracing;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Input;
+using Switch.Host.Shell;
 using Switch.Wire;
 
-namespace Switch.Host.Commands.Planning;
+namespace Switch.Host.Commands.Explaining;
 
-/// <summary><c>explain</c> for a topology: follows a header from a host, hop by hop, to where it arrives or dies.</summary>
+/// <summary>
+/// <c>explain</c> for a topology: follows a header from a host, hop by hop, to where it arrives or dies.
+/// </summary>
 internal static class TopologyExplanation
 {
     public static void Write(Terminal terminal, Controller controller, string from, string hex, bool json)
     {
         SwitchGraph graph = controller.Network.Graph;
-        Attachment sender = graph.FindHost(from)
-            ?? throw new InvalidInputException($"{controller.Network.Source}: {graph.WhyNotAHost(from)}");
+        if (graph.FindHost(from) is not { } sender)
+            throw new InvalidInputException($"{controller.Network.Source}: {graph.WhyNotAHost(from)}");
         byte[] header = ReadHeader(hex);
         Trace trace = new LabelTracer(controller.Network).Follow(sender, header);
         if (!trace.Complete)
@@ -30,46 +33,50 @@ internal static class TopologyExplanation
             return;
         }
 
-        XsrHeader.TryRead(header, out XsrHeader view);
-        string kind = view.Kind > LabelKind.Tree ? "reserved kind" : Keyword.Of(view.Kind);
-        terminal.Out.WriteLine(
-            $"{kind} from {sender.Host}: epoch {view.Epoch}, next {view.Next}, hops {view.Hops}, "
-                + $"route {Convert.ToHexStringLower(view.Route)}, e {view.FilterIndex(controller.Network.Topology.Epsilon)}"
-        );
+        terminal.Out.WriteLine(Heading(header, sender, controller.Network.Topology.Epsilon));
         int width = trace.Steps.Max(step => graph.Switches[step.Switch].Length);
         foreach (TraceStep step in trace.Steps)
         {
-            terminal.Out.WriteLine(
-                $"{step.Depth, 3}  {graph.Switches[step.Switch].PadRight(width)}  {Describe(graph, step)}"
-            );
+            string name = graph.Switches[step.Switch].PadRight(width);
+            terminal.Out.WriteLine($"{step.Depth, 3}  {name}  {Describe(graph, step)}");
         }
-        terminal.Out.WriteLine(
-            trace.Deliveries.Count == 0
-                ? "reaches no host"
-                : $"reaches {string.Join(", ", trace.Deliveries.Select(delivery => delivery.Key.Host + Times(delivery.Value)))}"
-        );
+
+        IEnumerable<string> reached = trace.Deliveries.Select(delivery => delivery.Key.Host + Times(delivery.Value));
+        terminal.Out.WriteLine($"reaches {string.Join(", ", reached.DefaultIfEmpty("no host"))}");
     }
 
     private static byte[] ReadHeader(string hex)
     {
         if (!Hex.TryParse(hex, out byte[]? bytes, out string? error))
             throw new InvalidInputException($"{ErrorList.Quote(hex)} is not a header in hex: {error}");
-        return XsrHeader.TryRead(bytes, out XsrHeader header) && header.Bytes.Length == bytes.Length
-            ? bytes
-            : throw new InvalidInputException(
-                $"{ErrorList.Quote(hex)} is not an XSR header: that is four bytes, then as many bytes of route as the fourth says, as 'xsr label' prints it"
-            );
+
+        bool isWhole = XsrHeader.TryRead(bytes, out XsrHeader header) && header.Bytes.Length == bytes.Length;
+        if (isWhole)
+            return bytes;
+        throw new InvalidInputException(
+            $"{ErrorList.Quote(hex)} is not an XSR header: that is four bytes, "
+                + "then as many bytes of route as the fourth says, as 'xsr label' prints it"
+        );
+    }
+
+    private static string Heading(byte[] bytes, Attachment sender, int epsilon)
+    {
+        XsrHeader.TryRead(bytes, out XsrHeader header);
+        string kind = header.Kind > LabelKind.Tree ? "reserved kind" : Keyword.Of(header.Kind);
+        return $"{kind} from {sender.Host}: epoch {header.Epoch}, next {header.Next}, hops {header.Hops}, "
+            + $"route {Convert.ToHexStringLower(header.Route)}, e {header.FilterIndex(epsilon)}";
     }
 
     private static string Times(long copies) => copies == 1 ? "" : $" ({copies} copies)";
 
     private static string Describe(SwitchGraph graph, TraceStep step)
     {
+        string label = string.IsNullOrEmpty(step.Label) ? "" : $"L {step.Label}  ";
         string outcome =
             step.Drop == DropReason.None
                 ? $"out {string.Join(", ", step.Out.Select(Port))}"
                 : $"dropped, {Keyword.Of(step.Drop)}: {Why(step.Drop)}";
-        return $"in {Port(step.In)}{Times(step.Copies)}  {(step.Label is [_, ..] ? $"L {step.Label}  " : "")}{outcome}";
+        return $"in {Port(step.In)}{Times(step.Copies)}  {label}{outcome}";
 
         string Port(int id) => $"{id} ({graph.PeerName(step.Switch, id)})";
     }

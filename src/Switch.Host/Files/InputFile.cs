@@ -2,7 +2,7 @@ using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Input;
 
-namespace Switch.Host.Commands;
+namespace Switch.Host.Files;
 
 /// <summary>Opens the files that a user names. One that cannot be read is bad input.</summary>
 internal static class InputFile

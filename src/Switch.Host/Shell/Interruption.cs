@@ -1,27 +1,29 @@
 using System.Runtime.InteropServices;
 
-namespace Switch.Host.Commands.Replay;
+namespace Switch.Host.Shell;
 
-/// <summary>Turns the signals that end a process into a cancellation, so that a replay can take its files away.</summary>
+/// <summary>Turns the signals that end a process into a cancellation, so that a command can clean up.</summary>
 internal sealed class Interruption : IDisposable
 {
+    private static readonly PosixSignal[] Endings = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP];
+
     private readonly CancellationTokenSource _source = new();
     private readonly PosixSignalRegistration[] _signals;
     private readonly TextWriter _messages;
     private bool _awaitsPipe;
 
+    public Interruption()
+        : this(readsPipe: false, TextWriter.Null) { }
+
     /// <param name="readsPipe">
-    /// Ctrl-C is how a live capture ends. It reaches the writer of the pipe too, which then sends its last frames, so the first one is let pass.
+    /// Ctrl-C is how a live capture ends. It reaches the writer of the pipe too, which then sends its last frames, so
+    /// the first one is let pass.
     /// </param>
     public Interruption(bool readsPipe, TextWriter messages)
     {
-        (_awaitsPipe, _messages) = (readsPipe, messages);
-        _signals =
-        [
-            .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal =>
-                PosixSignalRegistration.Create(signal, Handle)
-            ),
-        ];
+        _awaitsPipe = readsPipe;
+        _messages = messages;
+        _signals = [.. Endings.Select(signal => PosixSignalRegistration.Create(signal, Handle))];
     }
 
     public CancellationToken Token => _source.Token;
@@ -36,7 +38,8 @@ internal sealed class Interruption : IDisposable
     private void Handle(PosixSignalContext context)
     {
         context.Cancel = true;
-        if (context.Signal == PosixSignal.SIGINT && Interlocked.Exchange(ref _awaitsPipe, false))
+        bool isLetPass = context.Signal == PosixSignal.SIGINT && Interlocked.Exchange(ref _awaitsPipe, false);
+        if (isLetPass)
             _messages.WriteLine("xsr: finishing when the input ends; press Ctrl-C again to give up");
         else
             _ = _source.CancelAsync();

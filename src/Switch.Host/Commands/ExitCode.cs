@@ -1,8 +1,0 @@
-namespace Switch.Host.Commands;
-
-internal static class ExitCode
-{
-    public const int Success = 0;
-    public const int Failure = 1;
-    public const int BadInput = 2;
-}
