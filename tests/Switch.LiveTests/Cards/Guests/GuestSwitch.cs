@@ -1,0 +1,56 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using Switch.Dataplane.Configuration;
+
+namespace Switch.LiveTests.Cards.Guests;
+
+/// <summary>A switch that runs in a guest. Disposing it ends it, and adds its log to the test's output.</summary>
+internal sealed partial class GuestSwitch : IDisposable
+{
+    private const string SwitchFilePath = "/tmp/switch.json";
+    private const string LogPath = "/tmp/switch.log";
+    private const string SocketPath = "/tmp/switch.sock";
+
+    private readonly Guest _guest;
+    private readonly int _id;
+
+    /// <summary>Starts it, and does not wait for it.</summary>
+    public GuestSwitch(Guest guest, SwitchConfig config, string flags)
+    {
+        _guest = guest;
+        guest.Put(SwitchFilePath, SwitchFile.Serialize(config));
+        _id = guest.Start($"xsr run {SwitchFilePath} --control {SocketPath} {flags}", LogPath);
+    }
+
+    public string Log => _guest.Run($"cat {LogPath}");
+
+    /// <summary>How often the log says that a port was opened.</summary>
+    public int Openings => Opening().Count(Log);
+
+    private bool IsRunning => _guest.Try($"kill -0 {_id}").Exit == 0;
+
+    public SwitchStatus Status() =>
+        new(JsonDocument.Parse(_guest.Run($"xsr status --json --control {SocketPath}")).RootElement);
+
+    /// <summary>Waits until it forwards, with every port up.</summary>
+    public void WaitUntilUp()
+    {
+        Wait.Until(() => Log.Contains("forwarding on") || !IsRunning);
+        Assert.True(IsRunning, "the switch has ended");
+        Wait.Until(() => Status().Ports.All(port => port.State == "up"));
+    }
+
+    public void Dispose()
+    {
+        if (_guest.IsLost)
+            return;
+        string status = _guest.Try($"xsr status --json --control {SocketPath}").Output;
+        _guest.Try($"kill {_id}");
+        if (!SpinWait.SpinUntil(() => !IsRunning, Wait.Patience))
+            _guest.Try($"kill -KILL {_id}");
+        TestContext.Current.TestOutputHelper?.WriteLine($"The switch's log:\n{Log}\nIts last status:\n{status}");
+    }
+
+    [GeneratedRegex(@"port \d+ \(\w+\): (xdp|packet|pcap) \(")]
+    private static partial Regex Opening();
+}
