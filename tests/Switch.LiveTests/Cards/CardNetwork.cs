@@ -8,8 +8,8 @@ using Switch.Ports.Linux;
 namespace Switch.LiveTests.Cards;
 
 /// <summary>
-/// Two hosts with a row of switches between them. One switch is the guest's, with <c>eth0</c> as its port 0 towards the
-/// first host and <c>eth1</c> as its port 1. The others, and the hosts, are namespaces of this machine.
+/// Two hosts with a row of switches between them. One switch is the guest's, with <c>eth0</c> as its port 0, towards
+/// the first host, and <c>eth1</c> as its port 1. The others, and the hosts, are namespaces of this machine.
 /// </summary>
 internal sealed class CardNetwork : IDisposable
 {
@@ -40,7 +40,8 @@ internal sealed class CardNetwork : IDisposable
         SwitchConfig[] configs = [.. compilation.Switches.Select(compiled => compiled.Config)];
         _testbed.StartSwitches(configs.Where(config => config.Name != GuestName), "--backend", "packet");
         _cables.ForEach(cable => cable.WaitForCarrier());
-        Switch = owned.Add(new GuestSwitch(guest, configs.Single(config => config.Name == GuestName), flags));
+        SwitchConfig guestConfig = configs.Single(config => config.Name == GuestName);
+        Switch = owned.Add(new GuestSwitch(guest, guestConfig, flags));
     }
 
     public HostPair Hosts { get; }

@@ -24,7 +24,9 @@ internal sealed class CardStar : IDisposable
     {
         _owned = owned;
         Node outside = owned.Add(new Node(ipv6: false));
-        Cable[] cables = [.. Config.Ports.Select(port => owned.Add(new Cable(guest, port.Id, outside, $"far{port.Id}", Mtu)))];
+        var cables = new Cable[Machine.Cards];
+        for (int card = 0; card < cables.Length; card++)
+            cables[card] = owned.Add(new Cable(guest, card, outside, $"far{card}", Mtu));
         foreach (Cable cable in cables)
         {
             cable.WaitForCarrier();
@@ -39,7 +41,7 @@ internal sealed class CardStar : IDisposable
 
     public static CardStar Wire(Guest guest) => Resources.Open(owned => new CardStar(guest, owned));
 
-    /// <summary>Sends short and full-size frames of each carrier, with and without a tag, and expects them whole.</summary>
+    /// <summary>Sends short and full-size frames of each carrier, tagged and not, and expects them whole.</summary>
     public void PassEveryKind(int from, int to)
     {
         foreach (Carrier carrier in Enum.GetValues<Carrier>())
@@ -57,7 +59,7 @@ internal sealed class CardStar : IDisposable
     /// <summary>Each port has counted just the frames and bytes that were passed, and nothing else came out.</summary>
     public void AssertCounted(Func<SwitchStatus> status)
     {
-        Wait.UntilEqual(_passed.Count, () => status().Ports.Sum(port => port.Count("sent")));
+        Poll.UntilEqual(_passed.Count, () => status().Ports.Sum(port => port.Count("sent")));
         SwitchStatus last = status();
         foreach ((int id, PortStatus port) in last.Ports.Index())
         {
@@ -73,7 +75,8 @@ internal sealed class CardStar : IDisposable
 
     public void Dispose() => _owned.Dispose();
 
-    private static byte[] Tagged(byte[] frame) => [.. frame[..Ethernet.TypeOffset], .. Tag, .. frame[Ethernet.TypeOffset..]];
+    private static byte[] Tagged(byte[] frame) =>
+        [.. frame[..Ethernet.TypeOffset], .. Tag, .. frame[Ethernet.TypeOffset..]];
 
     // Frames that differ may take different queues, so they may arrive in any order.
     private void Pass(int from, int to, byte[][] frames)
@@ -83,7 +86,7 @@ internal sealed class CardStar : IDisposable
         HashSet<string> awaited = [.. frames.Select(Convert.ToHexString)];
         while (awaited.Count > 0)
         {
-            Assert.True(Tap.WaitAny([_taps[to]], Wait.Patience), $"port {to} lacks {awaited.Count} frames of {kind}");
+            Assert.True(Tap.WaitAny([_taps[to]], Poll.Patience), $"port {to} lacks {awaited.Count} frames of {kind}");
             string arrived = Convert.ToHexString(_taps[to].Next());
             Assert.True(awaited.Remove(arrived), $"in place of a frame of {kind}, port {to} sent {arrived}");
         }

@@ -9,10 +9,6 @@ public abstract class CardTests : IClassFixture<SharedGuest>
     private const int RaisedMtu = 1650;
     private const int JumboMtu = 4000;
 
-    // A change may close a port, and what the driver then does may close it once more.
-    private const int MostOpeningsOfAPortForAChange = 2;
-    private const int PingsOfASteadyNetwork = 15;
-
     private readonly SharedGuest _shared;
     private readonly Machine _machine;
     private readonly Expected _expected;
@@ -51,7 +47,7 @@ public abstract class CardTests : IClassFixture<SharedGuest>
     }
 
     [Theory(Explicit = true)]
-    [MemberData(nameof(EveryMode))]
+    [MemberData(nameof(EveryFlag))]
     public async Task An_edge_carries_full_size_pings_and_tcp(string modeName)
     {
         using CardNetwork network = CardNetwork.AsEdge(_shared.Take(_machine), Mode.Named(modeName));
@@ -73,43 +69,30 @@ public abstract class CardTests : IClassFixture<SharedGuest>
     {
         Mode mode = Mode.Named(modeName);
         Guest guest = _shared.Take(_machine);
-        using CardNetwork network = mode == Mode.Offload ? CardNetwork.AsCore(guest, mode) : CardNetwork.AsEdge(guest, mode);
-        Wait.Until(() => network.Hosts.Pings(CardNetwork.HostMtu));
-        using ChildProcess traffic = network.Hosts.StartTraffic();
+        bool needsTwoCorePorts = mode == Mode.Offload;
+        using CardNetwork network =
+            needsTwoCorePorts ? CardNetwork.AsCore(guest, mode) : CardNetwork.AsEdge(guest, mode);
+        using var changes = new LinkChanges(guest, network);
 
-        AssertSettles(network, "the cables are pulled", () =>
-        {
-            OnEach(cable => guest.SetCarrier(cable.Card, up: false));
-            try
-            {
-                WaitUntilDown(network.Switch);
-            }
-            finally
-            {
-                OnEach(cable => guest.SetCarrier(cable.Card, up: true));
-            }
-        });
-        AssertSettles(network, "the links go down and up", () =>
-        {
-            OnEach(cable => guest.Run($"ip link set dev {cable.Interface} down"));
-            WaitUntilDown(network.Switch);
-            OnEach(cable => guest.Run($"ip link set dev {cable.Interface} up"));
-        });
+        if (_machine.Card.ReportsPulledCable)
+            changes.PullCablesAndPutThemBack();
+        changes.TakeLinksDownAndUp();
 
         // A driver may refuse a jumbo MTU while it has an XDP program.
-        int raised = _expected.Backend(mode) == "xdp" ? RaisedMtu : JumboMtu;
-        AssertSettles(network, "the MTU rises", () => network.SetHostMtu(raised), raised);
-        AssertSettles(network, "the MTU falls", () => network.SetHostMtu(CardNetwork.HostMtu));
+        changes.SetHostMtu(_expected.Backend(mode) == "xdp" ? RaisedMtu : JumboMtu);
+        changes.SetHostMtu(CardNetwork.HostMtu);
         foreach (int count in _expected.Channels)
+            changes.SetChannels(count);
+
+        PortStatus core = network.Switch.Status().Ports[1];
+        Assert.Equal(_expected.Backend(mode), core.Backend);
+        if (mode == Mode.Offload)
         {
-            AssertSettles(network, $"the channels become {count}", () =>
-                OnEach(cable => guest.Run($"ethtool -L {cable.Interface} combined {count}")));
+            _expected.AssertOffload(core);
+            Poll.Until(() => network.Hosts.Pings(CardNetwork.HostMtu));
+            bool kernelStillForwards = network.Switch.Status().Ports[1].SentByKernel > core.SentByKernel;
+            Assert.Equal(_expected.WhyNoOffload is null, kernelStillForwards);
         }
-
-        Assert.False(traffic.HasExited, traffic.Output);
-        Assert.Equal(_expected.Backend(mode), network.Switch.Status().Ports[1].Backend);
-
-        void OnEach(Action<Cable> change) => network.Cables.ToList().ForEach(change);
     }
 
     private static IEnumerable<TheoryDataRow<string>> Rows(IEnumerable<Mode> modes) =>
@@ -117,33 +100,11 @@ public abstract class CardTests : IClassFixture<SharedGuest>
 
     private static async Task AssertCarriesHosts(CardNetwork network)
     {
-        Wait.Until(() => network.Hosts.Pings(CardNetwork.HostMtu, PingsOfASteadyNetwork));
+        Poll.Until(() => network.Hosts.PingsSteadily(CardNetwork.HostMtu));
         await network.Hosts.Transfer();
 
         // TCP would get through by retransmitting even if every merged frame were dropped.
         SwitchStatus status = network.Switch.Status();
         Assert.Equal((0, 0), (status.Drops("too_big"), status.Drops("bad_offload")));
-    }
-
-    private static void WaitUntilDown(GuestSwitch daemon) =>
-        Wait.Until(() => daemon.Status().Ports.All(port => port.State == "down"));
-
-    private static void AssertSettles(CardNetwork network, string what, Action change, int mtu = CardNetwork.HostMtu)
-    {
-        TestContext.Current.TestOutputHelper?.WriteLine($"{DateTime.Now:HH:mm:ss.f} Now {what}.");
-        int before = network.Switch.Openings;
-        Assert.True(before >= network.Cables.Count, "the log does not tell of openings in the words that are counted");
-        change();
-        Wait.Until(IsSteady, $"traffic flows and no port reopens, after {what}");
-        Assert.InRange(network.Switch.Openings - before, 0, MostOpeningsOfAPortForAChange * network.Cables.Count);
-
-        bool IsSteady()
-        {
-            int openings = network.Switch.Openings;
-            return network.Hosts.Pings(mtu)
-                && network.Hosts.Pings(mtu, PingsOfASteadyNetwork)
-                && network.Switch.Status().Ports.All(port => port.State == "up")
-                && network.Switch.Openings == openings;
-        }
     }
 }

@@ -10,7 +10,7 @@ namespace Switch.LiveTests.Cards;
 internal sealed record Expected(string Auto, string AutoKeepingTags, string? WhyNoOffload, int[] Channels)
 {
     private const string OldKernel = "Linux 6.3";
-    private const string NoNativeXdp = "XDP";
+    private const string NoNativeXdp = "native XDP";
 
     private static readonly Dictionary<Machine, Expected> Table = new()
     {
@@ -34,7 +34,7 @@ internal sealed record Expected(string Auto, string AutoKeepingTags, string? Why
         return mode.KeepsTags ? AutoKeepingTags : Auto;
     }
 
-    /// <summary>A core port that has sent frames under <c>--offload</c> did so in the kernel, or says why not.</summary>
+    /// <summary>Under <c>--offload</c>, a core port has sent frames in the kernel, or says why not.</summary>
     public void AssertOffload(PortStatus port)
     {
         if (WhyNoOffload is null)

@@ -8,6 +8,7 @@ namespace Switch.LiveTests.Cards;
 internal sealed class HostPair
 {
     private const int PingHeaders = 28;
+    private const int PingsInARun = 15;
     private const int TransferBytes = 1_000_001;
 
     // The speed of emulation depends on what else the machine does. This only bounds a transfer that has died.
@@ -27,15 +28,16 @@ internal sealed class HostPair
     /// <summary>Whether this many pings, each filling the MTU, are all answered.</summary>
     public bool Pings(int mtu, int count = 1)
     {
-        using ChildProcess ping = _first.Enter(() => new ChildProcess(
-            ["ping", "-q", "-c", $"{count}", "-i", "0.02", "-W", "0.5", "-M", "do", "-s", $"{mtu - PingHeaders}", _secondAddress]));
+        using ChildProcess ping = StartPing($"-c {count} -i 0.02 -W 0.5 -M do -s {mtu - PingHeaders}");
         ping.WaitForExit();
         return ping.Output.Contains($" {count} received");
     }
 
-    /// <summary>Keeps traffic going until it is disposed of, or for two minutes.</summary>
-    public ChildProcess StartTraffic() =>
-        _first.Enter(() => new ChildProcess(["ping", "-q", "-i", "0.01", "-c", "12000", "-s", "1000", _secondAddress]));
+    /// <summary>Whether a run of pings loses none. The first is alone, so that a dead network answers soon.</summary>
+    public bool PingsSteadily(int mtu) => Pings(mtu) && Pings(mtu, PingsInARun);
+
+    /// <summary>Keeps traffic going until it is disposed of, or for five minutes.</summary>
+    public ChildProcess StartTraffic() => StartPing("-c 15000 -i 0.02 -s 1000");
 
     /// <summary>Sends random bytes each way over one TCP connection, and demands the same bytes.</summary>
     public async Task Transfer()
@@ -59,7 +61,15 @@ internal sealed class HostPair
         byte[] received = new byte[TransferBytes];
         await using var outgoing = new NetworkStream(from);
         await using var incoming = new NetworkStream(to);
-        await Task.WhenAll(outgoing.WriteAsync(sent, patience).AsTask(), incoming.ReadExactlyAsync(received, patience).AsTask());
+        Task sending = outgoing.WriteAsync(sent, patience).AsTask();
+        Task receiving = incoming.ReadExactlyAsync(received, patience).AsTask();
+        Task both = Task.WhenAll(sending, receiving);
+        await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Assert.False(both.IsCanceled, $"TCP from {from.LocalEndPoint} crawls, or is dead");
+        await both;
         Assert.Equal(SHA256.HashData(sent), SHA256.HashData(received));
     }
+
+    private ChildProcess StartPing(string options) =>
+        _first.Enter(() => new ChildProcess(["ping", "-q", .. options.Split(' '), _secondAddress]));
 }

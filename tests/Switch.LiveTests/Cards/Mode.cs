@@ -18,7 +18,7 @@ internal sealed record Mode(string Name, string Flags, bool KeepsTags = false)
 
     public static Mode Named(string name) => All.Single(mode => mode.Name == name);
 
-    /// <summary>Does what the switch's log advises for this mode. A card that never strips tags is not changed.</summary>
+    /// <summary>Follows the switch's advice for this mode. A card that never strips tags is not changed.</summary>
     public void Prepare(Guest guest)
     {
         if (KeepsTags)

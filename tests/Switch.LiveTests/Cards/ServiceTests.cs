@@ -57,7 +57,8 @@ public class ServiceTests
         guest.Put($"{Home}/drop-in", Encoding.UTF8.GetBytes(InstallingPage.DropIn));
         guest.Run($"""
             echo 'Defaults env_keep += SYSTEMD_EDITOR' >/etc/sudoers.d/editor
-            SYSTEMD_EDITOR='cp {Home}/drop-in' script --quiet --return --command '{InstallingPage.EditCommand}' /dev/null
+            export SYSTEMD_EDITOR='cp {Home}/drop-in'
+            script --quiet --return --command '{InstallingPage.EditCommand}' /dev/null
             """);
     }
 
@@ -69,7 +70,7 @@ public class ServiceTests
 
     private static void AssertForwards(Guest guest, CardStar star)
     {
-        Wait.Until(() => Status(guest).Ports.All(port => port.State == "up"));
+        Poll.Until(() => Status(guest).Ports.All(port => port.State == "up"));
         star.PassEveryKind(from: 0, to: 1);
     }
 

@@ -5,7 +5,7 @@ using Switch.LiveTests.Cards.Guests;
 
 namespace Switch.LiveTests.Cards;
 
-/// <summary>Before Linux 6.2, a packet socket cannot describe a frame that a host has left for UDP segmentation.</summary>
+/// <summary>Before Linux 6.2, a packet socket cannot take a frame that a host has left for UDP segmentation.</summary>
 public class UdpSegmentTests
 {
     private const string Remedy = "tx-udp-segmentation off";
@@ -38,7 +38,7 @@ public class UdpSegmentTests
         Assert.DoesNotContain(Remedy, daemon.Log);
 
         guest.Run(SendMerged);
-        Wait.Until(() => daemon.Status().Ports[0].Warnings.Any(GivesRemedy));
+        Poll.Until(() => daemon.Status().Ports[0].Warnings.Any(GivesRemedy));
         guest.Run(SendMerged);
         guest.Run("ip netns exec h1 ping -c 1 -w 15 10.0.0.2");
         Assert.Single(daemon.Status().Ports[0].Warnings, GivesRemedy);
@@ -46,7 +46,7 @@ public class UdpSegmentTests
 
         guest.Run($"ip netns exec h1 ethtool -K eth0 {Remedy}");
         guest.Run(SendMerged);
-        Wait.UntilEqual(Datagrams, () => DatagramsAtSecondHost(guest));
+        Poll.UntilEqual(Datagrams, () => DatagramsAtSecondHost(guest));
     }
 
     private static bool GivesRemedy(string line) => line.Contains(Remedy);

@@ -23,8 +23,10 @@ internal sealed class Cable : IDisposable
     /// <summary>The card's name in the guest.</summary>
     public string Interface => $"eth{Card}";
 
-    public void WaitForCarrier() =>
-        Wait.Until(() => _guest.Run($"read state </sys/class/net/{Interface}/operstate; echo $state").Trim() is "up" or "unknown");
+    // A driver that has never had to report a change leaves the state unknown.
+    private bool IsUp => _guest.Run($"cat /sys/class/net/{Interface}/operstate").Trim() is "up" or "unknown";
+
+    public void WaitForCarrier() => Poll.Until(() => IsUp);
 
     public void Dispose()
     {

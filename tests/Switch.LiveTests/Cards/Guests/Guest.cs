@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Switch.Ports.Linux;
 
 namespace Switch.LiveTests.Cards.Guests;
@@ -30,7 +31,7 @@ internal sealed class Guest : IDisposable
         ]));
         try
         {
-            Tell("""{"execute": "qmp_capabilities"}""");
+            Tell("qmp_capabilities", new { });
             _shell.ReadTo("ready");
             if (!machine.HasSystemd)
                 Run($"modprobe {machine.Card.Driver}");
@@ -80,14 +81,14 @@ internal sealed class Guest : IDisposable
     }
 
     /// <summary>Starts one command in the background, and returns its process id.</summary>
-    public int Start(string command, string logFile) => int.Parse(Run($": >{logFile}; {command} >>{logFile} 2>&1 & echo $!"));
+    public int Start(string command, string logFile) =>
+        int.Parse(Run($": >{logFile}; {command} >>{logFile} 2>&1 & echo $!"));
 
     public void Put(string path, byte[] content) =>
         Run($"mkdir -p {Path.GetDirectoryName(path)}; echo {Convert.ToBase64String(content)} | base64 -d >{path}");
 
     /// <summary>Pulls a card's cable out, or puts it back.</summary>
-    public void SetCarrier(int card, bool up) =>
-        Tell($$$"""{"execute": "set_link", "arguments": {"name": "card{{{card}}}", "up": {{{(up ? "true" : "false")}}}}}""");
+    public void SetCarrier(int card, bool up) => Tell("set_link", new { name = $"card{card}", up });
 
     /// <summary>Loads the cards' driver anew, which leaves them down and with their first settings.</summary>
     public void ResetCards() => Run($"rmmod {Machine.Card.Driver}; modprobe {Machine.Card.Driver}");
@@ -96,9 +97,9 @@ internal sealed class Guest : IDisposable
 
     private static string Quote(string text) => $"'{text.Replace("'", @"'\''")}'";
 
-    private void Tell(string request)
+    private void Tell(string command, object arguments)
     {
-        _monitor.WriteLine(request);
+        _monitor.WriteLine(JsonSerializer.Serialize(new { execute = command, arguments }));
         _monitor.ReadTo("""{"return":""");
     }
 }

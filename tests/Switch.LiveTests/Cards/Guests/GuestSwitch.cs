@@ -11,6 +11,9 @@ internal sealed partial class GuestSwitch : IDisposable
     private const string LogPath = "/tmp/switch.log";
     private const string SocketPath = "/tmp/switch.sock";
 
+    // This asks what 'xsr status --json' asks, and starts several times faster under emulation.
+    private const string AskStatus = $$"""echo '{"command": "status"}' | socat -t 20 - UNIX:{{SocketPath}}""";
+
     private readonly Guest _guest;
     private readonly int _id;
 
@@ -29,24 +32,23 @@ internal sealed partial class GuestSwitch : IDisposable
 
     private bool IsRunning => _guest.Try($"kill -0 {_id}").Exit == 0;
 
-    public SwitchStatus Status() =>
-        new(JsonDocument.Parse(_guest.Run($"xsr status --json --control {SocketPath}")).RootElement);
+    public SwitchStatus Status() => new(JsonDocument.Parse(_guest.Run(AskStatus)).RootElement);
 
     /// <summary>Waits until it forwards, with every port up.</summary>
     public void WaitUntilUp()
     {
-        Wait.Until(() => Log.Contains("forwarding on") || !IsRunning);
+        Poll.Until(() => Log.Contains("forwarding on") || !IsRunning);
         Assert.True(IsRunning, "the switch has ended");
-        Wait.Until(() => Status().Ports.All(port => port.State == "up"));
+        Poll.Until(() => Status().Ports.All(port => port.State == "up"));
     }
 
     public void Dispose()
     {
         if (_guest.IsLost)
             return;
-        string status = _guest.Try($"xsr status --json --control {SocketPath}").Output;
+        string status = _guest.Try(AskStatus).Output;
         _guest.Try($"kill {_id}");
-        if (!SpinWait.SpinUntil(() => !IsRunning, Wait.Patience))
+        if (!Poll.BecomesTrue(() => !IsRunning))
             _guest.Try($"kill -KILL {_id}");
         TestContext.Current.TestOutputHelper?.WriteLine($"The switch's log:\n{Log}\nIts last status:\n{status}");
     }

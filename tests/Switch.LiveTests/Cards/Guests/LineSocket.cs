@@ -47,7 +47,7 @@ internal sealed class LineSocket : IDisposable
 
     private StreamReader Accept()
     {
-        if (!_listener.Poll(Wait.Patience, SelectMode.SelectRead))
+        if (!_listener.Poll(Poll.Patience, SelectMode.SelectRead))
             throw new IOException("QEMU never connected");
         Socket socket = _listener.Accept();
         socket.ReceiveTimeout = (int)Patience.TotalMilliseconds;

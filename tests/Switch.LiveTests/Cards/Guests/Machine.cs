@@ -16,7 +16,7 @@ internal sealed record Machine(string Kernel, Card Card, bool HasSystemd = false
         "-kernel", Made($"linux-{Kernel}/vmlinuz"),
         "-initrd", Made($"linux-{Kernel}/initramfs"),
         "-append", KernelCommandLine(),
-        .. HasSystemd ? ["-drive", $"file={Made("systemd/root.ext4")},format=raw,if=virtio,snapshot=on"] : Array.Empty<string>(),
+        .. DiskArguments(),
         .. Enumerable.Range(0, Cards).SelectMany(CardArguments),
     ];
 
@@ -26,6 +26,9 @@ internal sealed record Machine(string Kernel, Card Card, bool HasSystemd = false
     private string KernelCommandLine() =>
         $"console=ttyS0 quiet panic=-1 no_timer_check {(HasSystemd ? "root=/dev/vda " : "")}"
         + "mitigations=off cryptomgr.notests init_on_alloc=0";
+
+    private string[] DiskArguments() =>
+        HasSystemd ? ["-drive", $"file={Made("systemd/root.ext4")},format=raw,if=virtio,snapshot=on"] : [];
 
     private string[] CardArguments(int card) =>
     [
