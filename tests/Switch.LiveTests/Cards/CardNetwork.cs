@@ -50,7 +50,7 @@ internal sealed class CardNetwork : IDisposable
 
     public IReadOnlyList<Cable> Cables => _cables;
 
-    /// <summary>The guest's switch is the first host's edge: port 0 is an access port, and port 1 a core port.</summary>
+    /// <summary>The guest's switch is an edge: port 0 is an access port, and port 1 a core port.</summary>
     public static CardNetwork AsEdge(Guest guest, Mode mode) => Start(guest, mode, [GuestName, "s2"]);
 
     /// <summary>The guest's switch has two core ports, and an edge behind each.</summary>

@@ -15,11 +15,11 @@ internal sealed record Expected(string Auto, string AutoKeepingTags, string? Why
     private static readonly Dictionary<Machine, Expected> Table = new()
     {
         [new("6.1", Card.Virtio)] = new("xdp", "xdp", OldKernel, []),
-        [new("6.1", Card.SpareQueueVirtio)] = new("xdp", "xdp", OldKernel, [1, 2]),
+        [new("6.1", Card.SpareQueueVirtio)] = new("xdp", "xdp", OldKernel, [1, 4]),
         [new("6.1", Card.E1000e)] = new("packet", "xdp", OldKernel, []),
         [new("6.1", Card.Vmxnet3)] = new("packet", "xdp", OldKernel, []),
         [new("6.12", Card.Virtio)] = new("xdp", "xdp", null, []),
-        [new("6.12", Card.SpareQueueVirtio)] = new("xdp", "xdp", null, [1, 2]),
+        [new("6.12", Card.SpareQueueVirtio)] = new("xdp", "xdp", null, [1, 4]),
         [new("6.12", Card.E1000e)] = new("packet", "xdp", NoNativeXdp, []),
         [new("6.12", Card.Vmxnet3)] = new("packet", "xdp", null, []),
     };

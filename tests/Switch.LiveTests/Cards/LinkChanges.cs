@@ -52,8 +52,13 @@ internal sealed class LinkChanges : IDisposable
         Make($"MTU {mtu}", () => _network.SetHostMtu(mtu));
     }
 
-    public void SetChannels(int count) => Make($"{count} channels", () =>
-        OnEachCard(cable => _guest.Run($"ethtool -L {cable.Interface} combined {count}")));
+    /// <summary>virtio-net refuses while it has an XDP program. Then the attempt must do no harm.</summary>
+    public void SetChannels(int count) => Make($"{count} channels", () => OnEachCard(cable =>
+    {
+        bool hasProgram = _network.Switch.Status().Ports[cable.Card].Backend == "xdp";
+        (int exit, string output) = _guest.Try($"ethtool -L {cable.Interface} combined {count}");
+        Assert.True(exit == 0 || hasProgram, $"{cable.Interface} refused {count} channels: {output}");
+    }));
 
     public void Dispose() => _traffic.Dispose();
 
