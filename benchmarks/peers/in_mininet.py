@@ -68,7 +68,8 @@ def end_to_end(name: str, directory: Path) -> list[float]:
 
         net["h1"].cmd("ping -c 1 -w 10 10.0.0.3")
         pings = sorted(map(float, re.findall(r"time=([\d.]+)", net["h1"].cmd("ping -c 200 -i 0.005 10.0.0.3"))))
-        return [tcp_rate(net["h1"], net["h3"], "10.0.0.3"), 1000 * pings[len(pings) // 2]]
+        rate = tcp_rate(net["h1"], net["h3"], "10.0.0.3")
+    return [rate, 1000 * pings[len(pings) // 2]]
 
 
 def forty_switches() -> list[float]:

@@ -1,10 +1,10 @@
 using System.Text.RegularExpressions;
-using ArchUnitNET.Loader;
 using Switch.Control;
 using Switch.Dataplane.Decision;
 using Switch.Host.Demo;
 using Switch.Ports.Live;
 using Switch.Wire;
+using ArchLoader = ArchUnitNET.Loader.ArchLoader;
 
 namespace Switch.Tests;
 
@@ -17,7 +17,9 @@ public class ArchitectureTests
     public void Every_folder_has_a_row_and_stands_only_on_rows_before_it()
     {
         Assert.Equal(SourceFiles().Select(FolderOfFile).Distinct().Order(), Rows.Select(row => row.Folder).Order());
-        Assert.All(Rows, (row, index) => Assert.Empty(row.StandsOn.Except(Rows[..index].Select(below => below.Folder))));
+        Assert.All(Rows, (row, index) =>
+            Assert.Empty(row.StandsOn.Except(Rows[..index].Select(below => below.Folder)))
+        );
     }
 
     [Fact]
@@ -39,7 +41,8 @@ public class ArchitectureTests
         Assert.Contains(uses, use => use is { From: "Dataplane/Forwarding", To: "Dataplane/Edge" });
 
         IEnumerable<Use> forbidden = uses.Where(use => !Below(use.From).Contains(use.To));
-        Assert.Empty(forbidden.Select(use => $"{use.From} may not use {use.To}: {use.Evidence}").Distinct());
+        string[] faults = [.. forbidden.Select(use => $"{use.From} may not use {use.To}: {use.Evidence}").Distinct()];
+        Assert.True(faults.Length == 0, string.Join('\n', faults));
     }
 
     private static (string, string[])[] ReadRows()
@@ -49,7 +52,8 @@ public class ArchitectureTests
         MatchCollection rows = Regex.Matches(section, @"^\| `([\w/]+)` \|[^|]*\|(.*)\|$", RegexOptions.Multiline);
         return [.. rows.Select(row => (row.Groups[1].Value, NamesIn(row.Groups[2].Value)))];
 
-        static string[] NamesIn(string cell) => [.. Regex.Matches(cell, @"`([\w/]+)`").Select(name => name.Groups[1].Value)];
+        static string[] NamesIn(string cell) =>
+            [.. Regex.Matches(cell, @"`([\w/]+)`").Select(name => name.Groups[1].Value)];
     }
 
     // The folder itself, what it stands on, and so on down.
@@ -72,10 +76,10 @@ public class ArchitectureTests
         return from type in loader.Build().Types
             where IsOurs(type.Namespace.FullName)
             from dependency in type.Dependencies
-            where IsOurs(dependency.Target.Namespace.FullName)
+            where IsOurs(dependency.Target.Namespace?.FullName)
             select new Use(
                 FolderOfNamespace(type.Namespace.FullName),
-                FolderOfNamespace(dependency.Target.Namespace.FullName),
+                FolderOfNamespace(dependency.Target.Namespace!.FullName),
                 $"{type.Name} uses {dependency.Target.Name}"
             );
     }
@@ -85,9 +89,11 @@ public class ArchitectureTests
         from directive in Regex.Matches(File.ReadAllText(file), @"^using (Switch\.[\w.]+);", RegexOptions.Multiline)
         select new Use(FolderOfFile(file), FolderOfNamespace(directive.Groups[1].Value), Path.GetFileName(file));
 
-    private static string[] SourceFiles() => Directory.GetFiles(Repository.File("src"), "*.cs", SearchOption.AllDirectories);
+    private static string[] SourceFiles() =>
+        Directory.GetFiles(Repository.File("src"), "*.cs", SearchOption.AllDirectories);
 
-    private static bool IsOurs(string space) => space.StartsWith("Switch.", StringComparison.Ordinal);
+    // A generic parameter has no namespace.
+    private static bool IsOurs(string? space) => space?.StartsWith("Switch.", StringComparison.Ordinal) == true;
 
     private static string FolderOfNamespace(string space) => space["Switch.".Length..].Replace('.', '/');
 

@@ -38,7 +38,9 @@ internal static class InputFile
         return isTopology ? TopologyFile.Read(root, path) : SwitchFile.Read(root, path);
     }
 
-    /// <summary>A whole text file, or standard input for <c>-</c>. It stops at the size limit, even on an endless pipe.</summary>
+    /// <summary>
+    /// A whole text file, or standard input for <c>-</c>. It stops at the size limit, even on an endless pipe.
+    /// </summary>
     public static ReadOnlyMemory<byte> Read(string path)
     {
         using Stream stream = Open(path);
@@ -71,9 +73,8 @@ internal static class InputFile
             string cause = error switch
             {
                 FileNotFoundException or DirectoryNotFoundException or ArgumentException => "no such file",
-                UnauthorizedAccessException => Directory.Exists(path)
-                    ? "this is a directory, not a file"
-                    : "permission denied",
+                UnauthorizedAccessException when Directory.Exists(path) => "this is a directory, not a file",
+                UnauthorizedAccessException => "permission denied",
                 _ => error.Message,
             };
             throw new InvalidInputException($"{path}: {cause}");

@@ -71,21 +71,23 @@ internal sealed class CardNetwork : IDisposable
 
     public void Dispose() => _owned.Dispose();
 
-    private static CardNetwork Start(Guest guest, Mode mode, string[] switches) => Resources.Open(owned =>
-    {
-        mode.Prepare(guest);
-        var network = new CardNetwork(guest, switches, mode.Flags, owned);
-        network.Switch.WaitUntilUp();
-        return network;
-    });
+    private static CardNetwork Start(Guest guest, Mode mode, string[] switches) =>
+        Resources.Open(owned =>
+        {
+            mode.Prepare(guest);
+            var network = new CardNetwork(guest, switches, mode.Flags, owned);
+            network.Switch.WaitUntilUp();
+            return network;
+        });
 
     // Each node's eth1 leads to the next node's eth0.
-    private static Topology Row(string[] nodes) => new()
-    {
-        Switches = nodes[1..^1],
-        Hosts = [new TopologyHost(nodes[0]), new TopologyHost(nodes[^1])],
-        Links = [.. nodes.Zip(nodes.Skip(1), (left, right) => new TopologyLink($"{left}:eth1", $"{right}:eth0"))],
-    };
+    private static Topology Row(string[] nodes) =>
+        new()
+        {
+            Switches = nodes[1..^1],
+            Hosts = [new TopologyHost(nodes[0]), new TopologyHost(nodes[^1])],
+            Links = [.. nodes.Zip(nodes.Skip(1), (left, right) => new TopologyLink($"{left}:eth1", $"{right}:eth0"))],
+        };
 
     private void Join(string left, string right, bool isCore)
     {

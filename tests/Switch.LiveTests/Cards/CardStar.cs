@@ -34,10 +34,11 @@ internal sealed class CardStar : IDisposable
         }
     }
 
-    public static SwitchConfig Config { get; } = Star.Plain(Machine.Cards) with
-    {
-        Ports = [.. Enumerable.Range(0, Machine.Cards).Select(id => new PortConfig(id, $"eth{id}"))],
-    };
+    public static SwitchConfig Config { get; } =
+        Star.Plain(Machine.Cards) with
+        {
+            Ports = [.. Enumerable.Range(0, Machine.Cards).Select(id => new PortConfig(id, $"eth{id}"))],
+        };
 
     public static CardStar Wire(Guest guest) => Resources.Open(owned => new CardStar(guest, owned));
 

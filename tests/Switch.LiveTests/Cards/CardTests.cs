@@ -70,8 +70,9 @@ public abstract class CardTests : IClassFixture<SharedGuest>
         Mode mode = Mode.Named(modeName);
         Guest guest = _shared.Take(_machine);
         bool needsTwoCorePorts = mode == Mode.Offload;
-        using CardNetwork network =
-            needsTwoCorePorts ? CardNetwork.AsCore(guest, mode) : CardNetwork.AsEdge(guest, mode);
+        using CardNetwork network = needsTwoCorePorts
+            ? CardNetwork.AsCore(guest, mode)
+            : CardNetwork.AsEdge(guest, mode);
         using var changes = new LinkChanges(guest, network);
 
         if (_machine.Card.ReportsPulledCable)

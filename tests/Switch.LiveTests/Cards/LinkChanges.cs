@@ -26,25 +26,25 @@ internal sealed class LinkChanges : IDisposable
     }
 
     public void PullCablesAndPutThemBack() => Make("a pulled cable", () =>
-    {
-        OnEachCard(cable => _guest.SetCarrier(cable.Card, up: false));
-        try
         {
-            Poll.Until(() => EveryPortIs("down"));
-        }
-        finally
-        {
-            // The guest's next test needs them, however this one ends.
-            OnEachCard(cable => _guest.SetCarrier(cable.Card, up: true));
-        }
-    });
+            OnEachCard(cable => _guest.SetCarrier(cable.Card, up: false));
+            try
+            {
+                Poll.Until(() => EveryPortIs("down"));
+            }
+            finally
+            {
+                // The guest's next test needs them, however this one ends.
+                OnEachCard(cable => _guest.SetCarrier(cable.Card, up: true));
+            }
+        });
 
     public void TakeLinksDownAndUp() => Make("down and up", () =>
-    {
-        OnEachCard(cable => _guest.Run($"ip link set dev {cable.Interface} down"));
-        Poll.Until(() => EveryPortIs("down"));
-        OnEachCard(cable => _guest.Run($"ip link set dev {cable.Interface} up"));
-    });
+        {
+            OnEachCard(cable => _guest.Run($"ip link set dev {cable.Interface} down"));
+            Poll.Until(() => EveryPortIs("down"));
+            OnEachCard(cable => _guest.Run($"ip link set dev {cable.Interface} up"));
+        });
 
     public void SetHostMtu(int mtu)
     {
@@ -54,11 +54,11 @@ internal sealed class LinkChanges : IDisposable
 
     /// <summary>virtio-net refuses while it has an XDP program. Then the attempt must do no harm.</summary>
     public void SetChannels(int count) => Make($"{count} channels", () => OnEachCard(cable =>
-    {
-        bool hasProgram = _network.Switch.Status().Ports[cable.Card].Backend == "xdp";
-        (int exit, string output) = _guest.Try($"ethtool -L {cable.Interface} combined {count}");
-        Assert.True(exit == 0 || hasProgram, $"{cable.Interface} refused {count} channels: {output}");
-    }));
+            {
+                bool hasProgram = _network.Switch.Status().Ports[cable.Card].Backend == "xdp";
+                (int exit, string output) = _guest.Try($"ethtool -L {cable.Interface} combined {count}");
+                Assert.True(exit == 0 || hasProgram, $"{cable.Interface} refused {count} channels: {output}");
+            }));
 
     public void Dispose() => _traffic.Dispose();
 

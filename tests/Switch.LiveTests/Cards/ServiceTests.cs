@@ -55,11 +55,13 @@ public class ServiceTests
     private static void AddDropIn(Guest guest)
     {
         guest.Put($"{Home}/drop-in", Encoding.UTF8.GetBytes(InstallingPage.DropIn));
-        guest.Run($"""
+        guest.Run(
+            $"""
             echo 'Defaults env_keep += SYSTEMD_EDITOR' >/etc/sudoers.d/editor
             export SYSTEMD_EDITOR='cp {Home}/drop-in'
             script --quiet --return --command '{InstallingPage.EditCommand}' /dev/null
-            """);
+            """
+        );
     }
 
     private static void Restart(Guest guest, string flagsLine)
@@ -78,7 +80,10 @@ public class ServiceTests
         new(JsonDocument.Parse(guest.Run("xsr status s1 --json")).RootElement);
 
     // The page's example of a flag serves metrics on this port of the guest's loopback.
-    private static string Metrics(Guest guest) => guest.Run("""
-        bash -c 'exec 3<>/dev/tcp/127.0.0.1/9464; printf "GET /metrics HTTP/1.0\r\n\r\n" >&3; cat <&3'
-        """);
+    private static string Metrics(Guest guest) =>
+        guest.Run(
+            """
+            bash -c 'exec 3<>/dev/tcp/127.0.0.1/9464; printf "GET /metrics HTTP/1.0\r\n\r\n" >&3; cat <&3'
+            """
+        );
 }

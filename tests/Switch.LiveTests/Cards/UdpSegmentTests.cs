@@ -22,7 +22,8 @@ public class UdpSegmentTests
     public void An_old_kernel_gets_one_line_with_a_remedy_that_works()
     {
         using var guest = new Guest(new Machine("6.1", Card.Virtio));
-        guest.Run("""
+        guest.Run(
+            """
             modprobe veth
             for n in 1 2; do
                 ip netns add h$n
@@ -30,7 +31,8 @@ public class UdpSegmentTests
                 ip -n h$n address add 10.0.0.$n/24 dev eth0
                 ip -n h$n link set dev eth0 up
             done
-            """);
+            """
+        );
         SwitchConfig config = new Controller(TopologyGenerator.Linear(1, hosts: 2)).Compile().Switches[0].Config;
         using var daemon = new GuestSwitch(guest, config, "--backend packet");
         daemon.WaitUntilUp();

@@ -22,13 +22,20 @@ internal sealed class Guest : IDisposable
         _shell = _owned.Add(new LineSocket(scratch["shell"]));
         _monitor = _owned.Add(new LineSocket(scratch["monitor"]));
         Outside = _owned.Add(new Node(ipv6: false));
-        _qemu = Outside.Own(() => new MortalProcess(
-        [
-            "qemu-system-x86_64", .. machine.Arguments(),
-            "-qmp", $"unix:{_monitor.Path}",
-            "-chardev", $"socket,id=shell,path={_shell.Path}",
-            "-device", "virtio-serial-pci,max_ports=2", "-device", "virtserialport,chardev=shell",
-        ]));
+        _qemu = Outside.Own(() =>
+            new MortalProcess([
+                "qemu-system-x86_64",
+                .. machine.Arguments(),
+                "-qmp",
+                $"unix:{_monitor.Path}",
+                "-chardev",
+                $"socket,id=shell,path={_shell.Path}",
+                "-device",
+                "virtio-serial-pci,max_ports=2",
+                "-device",
+                "virtserialport,chardev=shell",
+            ])
+        );
         try
         {
             Tell("qmp_capabilities", new { });

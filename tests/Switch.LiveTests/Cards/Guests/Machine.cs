@@ -10,15 +10,32 @@ internal sealed record Machine(string Kernel, Card Card, bool HasSystemd = false
 
     /// <summary>QEMU's arguments for all but the sockets. The taps, <c>tap0</c> and up, appear where it runs.</summary>
     public IEnumerable<string> Arguments() =>
-    [
-        "-nodefaults", "-no-reboot", "-display", "none", "-serial", "stdio",
-        "-machine", "q35", "-accel", "tcg", "-cpu", "max,la57=off", "-smp", "2", "-m", "1024",
-        "-kernel", Made($"linux-{Kernel}/vmlinuz"),
-        "-initrd", Made($"linux-{Kernel}/initramfs"),
-        "-append", KernelCommandLine(),
-        .. DiskArguments(),
-        .. Enumerable.Range(0, Cards).SelectMany(CardArguments),
-    ];
+        [
+            "-nodefaults",
+            "-no-reboot",
+            "-display",
+            "none",
+            "-serial",
+            "stdio",
+            "-machine",
+            "q35",
+            "-accel",
+            "tcg",
+            "-cpu",
+            "max,la57=off",
+            "-smp",
+            "2",
+            "-m",
+            "1024",
+            "-kernel",
+            Made($"linux-{Kernel}/vmlinuz"),
+            "-initrd",
+            Made($"linux-{Kernel}/initramfs"),
+            "-append",
+            KernelCommandLine(),
+            .. DiskArguments(),
+            .. Enumerable.Range(0, Cards).SelectMany(CardArguments),
+        ];
 
     private static string Made(string name) => Repository.File($"artifacts/cards/{name}");
 
@@ -31,8 +48,10 @@ internal sealed record Machine(string Kernel, Card Card, bool HasSystemd = false
         HasSystemd ? ["-drive", $"file={Made("systemd/root.ext4")},format=raw,if=virtio,snapshot=on"] : [];
 
     private string[] CardArguments(int card) =>
-    [
-        "-netdev", $"tap,id=cable{card},ifname=tap{card},script=no,downscript=no,queues={Card.TapQueues}",
-        "-device", $"{Card.Device},id=card{card},netdev=cable{card},romfile=",
-    ];
+        [
+            "-netdev",
+            $"tap,id=cable{card},ifname=tap{card},script=no,downscript=no,queues={Card.TapQueues}",
+            "-device",
+            $"{Card.Device},id=card{card},netdev=cable{card},romfile=",
+        ];
 }
