@@ -10,11 +10,12 @@ local PROBE_FIXED_LENGTH = 14
 local PROBE_SHORTEST_PADDED = 60
 local NEXT_ETHERNET, NEXT_PROBE = 143, 253
 local EDGE_PREFIX = 0x0258
-local PROBE_REQUEST, NO_PORT = 0, 0xFFFF
+local PROBE_REQUEST, PROBE_HEARD, NO_PORT = 0, 5, 0xFFFF
+local KIND_RETURNED = 3
 
-local kinds = { [0] = "unicast", "multicast", "tree", "reserved" }
+local kinds = { [0] = "unicast", "multicast", "tree", "returned" }
 local hops_remarks = { [0] = " (not counted)", " (expired)" }
-local probe_types = { [0] = "request", "expired", "arrived", "port down", "port too small" }
+local probe_types = { [0] = "request", "expired", "arrived", "port down", "port too small", "heard" }
 local next_names = {
     [4] = "IPv4",
     [41] = "IPv6",
@@ -45,11 +46,14 @@ local fields = {
     port = ProtoField.uint16("xsr.edge.dst_port", "Destination port", base.DEC, nil, 0x03FF),
     pinned = ProtoField.bool("xsr.edge.pinned", "Pinned path", 8, nil, 0x01),
     whole_site = ProtoField.bool("xsr.edge.whole_site", "For the whole site", 8, nil, 0x02),
+    host_gone = ProtoField.bool("xsr.edge.host_gone", "The host has gone", 8, nil, 0x04),
     padding_length = ProtoField.uint16("xsr.edge.padding", "Padding length", base.DEC, nil, 0xFC00),
     padding = ProtoField.bytes("xsr.padding", "Padding"),
     probe_type = ProtoField.uint8("xsr.probe.type", "Type", base.DEC, probe_types),
     probe_ingress = ProtoField.uint16("xsr.probe.ingress", "Ingress port"),
     probe_egress = ProtoField.uint16("xsr.probe.egress", "Egress port"),
+    probe_mark = ProtoField.uint32("xsr.probe.mark", "Inquires after the route with mark", base.HEX),
+    probe_age = ProtoField.uint16("xsr.probe.age", "Milliseconds since that route's last frame"),
     probe_token = ProtoField.uint64("xsr.probe.token", "Token", base.HEX),
     probe_switch = ProtoField.string("xsr.probe.switch", "Switch"),
 }
@@ -57,7 +61,7 @@ xsr.fields = fields
 
 local malformed = ProtoExpert.new("xsr.malformed", "Malformed XSR frame", expert.group.MALFORMED, expert.severity.ERROR)
 local bad_version = ProtoExpert.new(
-    "xsr.bad_version", "Unknown version or kind", expert.group.PROTOCOL, expert.severity.WARN)
+    "xsr.bad_version", "Unknown version", expert.group.PROTOCOL, expert.severity.WARN)
 xsr.experts = { malformed, bad_version }
 
 -- The EtherType is text, since a numeric preference cannot be typed in hex.
@@ -82,9 +86,14 @@ local function address_before(field, position)
 end
 
 -- Shows the access ports that an edge's outer addresses name. Returns the bytes of padding after the inner frame.
-local function add_edge(tree, position)
+-- A returned frame has its addresses swapped, and is shown with the ports of its first journey.
+local function add_edge(tree, position, header)
     local source = address_before(ethernet_sources, position)
     local destination = address_before(ethernet_destinations, position)
+    local is_returned = header:bitfield(4, 2) == KIND_RETURNED
+    if is_returned then
+        source, destination = destination, source
+    end
     if not source or not destination or source(0, 2):uint() ~= EDGE_PREFIX then
         return 0
     end
@@ -98,6 +107,9 @@ local function add_edge(tree, position)
         edge:add(fields.port, destination(4, 2))
         edge:add(fields.pinned, destination(1, 1))
         edge:add(fields.whole_site, destination(1, 1))
+    end
+    if is_returned then
+        edge:add(fields.host_gone, destination(1, 1))
     end
     edge:add(fields.padding_length, destination(4, 2))
     return destination:bitfield(32, 6)
@@ -123,7 +135,11 @@ local function add_probe(payload, pinfo, tree)
     local summary = "Probe " .. probe_types[probe_type]
     local probe = tree:add(payload(0, length), summary)
     probe:add(fields.probe_type, payload(0, 1))
-    if probe_type ~= PROBE_REQUEST then
+    if probe_type == PROBE_HEARD then
+        probe:add(fields.probe_age, payload(4, 2))
+    elseif probe_type == PROBE_REQUEST and payload(2, 4):uint() ~= 0 then
+        probe:add(fields.probe_mark, payload(2, 4))
+    elseif probe_type ~= PROBE_REQUEST then
         probe:add(fields.probe_ingress, payload(2, 2))
         probe:add(fields.probe_egress, payload(4, 2)):append_text(payload(4, 2):uint() == NO_PORT and " (none)" or "")
     end
@@ -154,7 +170,7 @@ local function add_header(bytes, root, carrier)
     tree:add(fields.version, bytes(0, 1))
     tree:add(fields.kind, bytes(0, 1))
     local kind = kinds[bytes:bitfield(4, 2)]
-    if bytes:bitfield(0, 4) ~= 0 or kind == "reserved" then
+    if bytes:bitfield(0, 4) ~= 0 then
         tree:add_proto_expert_info(bad_version)
         return nil
     end
@@ -184,7 +200,7 @@ local function dissect_shim(tvb, pinfo, root, carrier)
 
     local next = tvb(1, 1):uint()
     local length = tvb:len() - start
-    local padding = add_edge(tree, tvb:offset())
+    local padding = add_edge(tree, tvb:offset(), tvb())
     if next == NEXT_ETHERNET and padding > 0 and padding < length and tvb:len() == tvb:reported_len() then
         length = length - padding
         tree:add(fields.padding, tvb(start + length, padding))
@@ -229,7 +245,7 @@ local function dissect_option(hop_by_hop, pinfo, root)
     if length ~= option:len() then
         tree:add_proto_expert_info(malformed, "The header's length disagrees with the option's")
     end
-    add_edge(tree, hop_by_hop.offset)
+    add_edge(tree, hop_by_hop.offset, option)
     local source = hop_by_hop.source
     local payload = hop_by_hop.offset + hop_by_hop.len
     if header(0, 1):uint() == NEXT_PROBE and payload < source:len() then

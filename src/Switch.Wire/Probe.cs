@@ -20,11 +20,15 @@ internal enum ProbeType : byte
     /// Only a padded request gets this answer, so a switch that sends none need not know it.
     /// </summary>
     PortTooSmall,
+
+    /// <summary>The answer to an inquiry: hosts' frames have lately arrived on the route that it names.</summary>
+    Heard,
 }
 
 /// <summary>
 /// The payload of a probe: type (1 byte), name length (1), ingress port (2), egress port (2), token (8), name.
-/// A request leaves the ports and the name empty. An answer repeats the token. Zeros may follow, as padding.
+/// A request leaves the name empty, and the ports too unless it is an inquiry. An answer repeats the token. Zeros may
+/// follow, as padding.
 /// </summary>
 internal readonly ref struct Probe
 {
@@ -33,6 +37,9 @@ internal readonly ref struct Probe
 
     /// <summary>A payload this long was padded by its sender: a link fills only the whole frame to this.</summary>
     public const int ShortestPadded = Ethernet.MinimumLength;
+
+    /// <summary>The bit that is set in the tokens of <c>ping</c> and <c>trace</c>, and in no path monitor's.</summary>
+    public const ulong OperatorToken = 1UL << 63;
 
     public ProbeType Type { get; init; }
 
@@ -47,6 +54,30 @@ internal readonly ref struct Probe
 
     public int Length => FixedLength + Name.Length;
 
+    public bool IsOperators => (Token & OperatorToken) != 0;
+
+    /// <summary>
+    /// In a request, the route that it inquires after, or 0. It stands in the place of the two ports.
+    /// </summary>
+    public uint RouteMark
+    {
+        get => ((uint)Ingress << 16) | (uint)Egress;
+        init
+        {
+            Ingress = (int)(value >> 16);
+            Egress = (ushort)value;
+        }
+    }
+
+    /// <summary>
+    /// In the answer to an inquiry, the milliseconds since a host's frame last arrived on that route.
+    /// </summary>
+    public long? DataAge => Type == ProbeType.Heard ? Egress : null;
+
+    /// <summary>Whether a payload is a path monitor's probe, or the answer to one. Neither is ever padded.</summary>
+    public static bool IsMonitors(ReadOnlySpan<byte> payload) =>
+        TryRead(payload, out Probe probe) && !probe.IsOperators && payload.Length <= probe.Length + ShortestPadded;
+
     public static bool TryRead(ReadOnlySpan<byte> payload, out Probe probe)
     {
         probe = default;
@@ -55,7 +86,7 @@ internal readonly ref struct Probe
 
         var type = (ProbeType)payload[0];
         int nameLength = payload[1];
-        if (type > ProbeType.PortTooSmall || payload.Length < FixedLength + nameLength)
+        if (type > ProbeType.Heard || payload.Length < FixedLength + nameLength)
             return false;
 
         probe = new Probe

@@ -15,6 +15,9 @@ public readonly ref struct XsrHeader
     public const int Epochs = 4;
 
     internal const int HopsOffset = 2;
+
+    /// <summary>The kind 3, where it stands in the first byte.</summary>
+    internal const byte ReturnedBits = 3 << 2;
     internal const int MaxLength = FixedLength + MaxRouteLength;
 
     private const int LengthOffset = 3;
@@ -27,8 +30,11 @@ public readonly ref struct XsrHeader
     /// <summary>The protocol version. Only 0 is defined.</summary>
     public int Version => Bytes[0] >> 4;
 
-    /// <summary>The kind of label. The reserved value 3 is returned as it is.</summary>
+    /// <summary>The kind of label. It is 3, which has no name, if the frame <see cref="IsReturned"/>.</summary>
     public LabelKind Kind => (LabelKind)((Bytes[0] >> 2) & 3);
+
+    /// <summary>Whether this is a unicast frame that a switch has sent back towards its edge.</summary>
+    public bool IsReturned => (Bytes[0] & ReturnedBits) == ReturnedBits;
 
     /// <summary>Which bank of each switch applies.</summary>
     public int Epoch => Bytes[0] & 3;

@@ -36,6 +36,7 @@ internal sealed class EdgeCompiler(KeyedNetwork network, SortedList<int, Site> s
             MaxHosts = _topology.MaxHosts,
             AgeSeconds = _topology.AgeSeconds,
             Protect = _topology.Protect,
+            PassLinkLocal = _topology.PassLinkLocal,
             Peers = [.. peers.Select(peer => Peer(peer, backups))],
             Flood = Trees(reachable.SelectMany(other => other.Hosts)),
             Groups = [.. _topology.Groups.Select(Group)],

@@ -67,6 +67,7 @@ internal sealed class KeyedNetwork
             MulticastCode = Topology.Optimize == true ? SplitBitmaps.For(Graph, node) : null,
             EtherType = Topology.EtherType,
             MplsLabel = Topology.MplsLabel,
+            ReturnFrames = Topology.ReturnFrames ?? true,
         };
         return config with { Banks = [.. epochs.Select(epoch => BankKeys.Bank(Topology, config, epoch))] };
     }

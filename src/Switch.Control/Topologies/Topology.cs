@@ -55,6 +55,12 @@ public sealed record Topology
     /// <summary>Whether edges get backup paths, and probe the paths in use. The default is true.</summary>
     public bool? Protect { get; init; }
 
+    /// <summary>Whether switches send back the frames that they cannot deliver. The default is true.</summary>
+    public bool? ReturnFrames { get; init; }
+
+    /// <summary>The link-local protocols or addresses that pass between hosts. By default all are stopped.</summary>
+    public IReadOnlyList<string> PassLinkLocal { get; init; } = [];
+
     /// <summary>The form in which banks are written. The default is a seed.</summary>
     public BankForm? Bank { get; init; }
 

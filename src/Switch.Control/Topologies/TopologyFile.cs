@@ -61,6 +61,8 @@ public static class TopologyFile
             AgeSeconds = file.Optional("ageSeconds")?.Int(),
             MaxPaths = file.Optional("maxPaths")?.Int(),
             Protect = file.Optional("protect")?.Bool(),
+            ReturnFrames = file.Optional("returnFrames")?.Bool(),
+            PassLinkLocal = file.Optional("passLinkLocal")?.List(address => address.String()) ?? [],
             Bank = file.Optional("bank")?.Enum<BankForm>(),
             Rows = file.Optional("rows")?.Int(),
             Secret = file.Optional("secret")?.String(),
@@ -148,6 +150,9 @@ public static class TopologyFile
         json.WriteOptional("ageSeconds", topology.AgeSeconds);
         json.WriteOptional("maxPaths", topology.MaxPaths);
         json.WriteOptional("protect", topology.Protect);
+        json.WriteOptional("returnFrames", topology.ReturnFrames);
+        if (topology.PassLinkLocal.Count > 0)
+            json.WriteList("passLinkLocal", topology.PassLinkLocal, json.WriteStringValue);
         json.WriteKeyword("bank", topology.Bank);
         json.WriteOptional("rows", topology.Rows);
         json.WriteOptional("secret", topology.Secret);

@@ -30,6 +30,8 @@ internal static class TopologyValidator
         SwitchValidator.ValidateCarriers(topology.EtherType, topology.MplsLabel, errors);
         errors.RequireRange("mtu", topology.Mtu, SwitchValidator.MinMtu, TopologyLimits.Mtu);
         EdgeValidator.ValidateHostTable(prefix: "", topology.MaxHosts, topology.AgeSeconds, errors);
+        LinkLocalAddress.Validate("passLinkLocal", topology.PassLinkLocal, errors);
+
         // One of an edge's paths is kept for the backup.
         errors.RequireRange("maxPaths", topology.MaxPaths, 1, EdgeValidator.MaxPaths - 1);
     }

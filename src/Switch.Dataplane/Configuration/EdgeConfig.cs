@@ -22,6 +22,11 @@ public sealed record EdgeConfig(int Site)
     /// <summary>Whether to probe the paths in use, and move flows off dead ones. The default is true.</summary>
     public bool? Protect { get; init; }
 
+    /// <summary>
+    /// The link-local protocols or addresses that pass between access ports. By default all are stopped.
+    /// </summary>
+    public IReadOnlyList<string> PassLinkLocal { get; init; } = [];
+
     /// <summary>The other sites that can be reached.</summary>
     public IReadOnlyList<PeerConfig> Peers { get; init; } = [];
 

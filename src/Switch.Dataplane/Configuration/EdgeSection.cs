@@ -16,6 +16,7 @@ internal static class EdgeSection
             MaxHosts = edge.Optional("maxHosts")?.Int(),
             AgeSeconds = edge.Optional("ageSeconds")?.Int(),
             Protect = edge.Optional("protect")?.Bool(),
+            PassLinkLocal = edge.Optional("passLinkLocal")?.List(address => address.String()) ?? [],
             Peers = edge.Optional("peers")?.Objects(ReadPeer) ?? [],
             Flood = edge.Optional("flood")?.Objects(ReadTree) ?? [],
             Groups = edge.Optional("groups")?.Objects(ReadGroup) ?? [],
@@ -39,6 +40,7 @@ internal static class EdgeSection
         json.WriteOptional("maxHosts", edge.MaxHosts);
         json.WriteOptional("ageSeconds", edge.AgeSeconds);
         json.WriteOptional("protect", edge.Protect);
+        json.WriteList("passLinkLocal", OrNull(edge.PassLinkLocal), json.WriteStringValue);
         json.WriteObjects("peers", OrNull(edge.Peers), peer =>
         {
             json.WriteNumber("site", peer.Site);

@@ -46,6 +46,7 @@ internal sealed class EdgeValidator
 
         errors.RequireRange("edge.site", edge.Site, 0, ushort.MaxValue);
         ValidateHostTable(prefix: "edge.", edge.MaxHosts, edge.AgeSeconds, errors);
+        LinkLocalAddress.Validate("edge.passLinkLocal", edge.PassLinkLocal, errors);
         int epoch = edge.Epoch ?? 0;
         if (config.Banks.All(bank => bank.Epoch != epoch))
             errors.Add("edge.epoch", $"no bank has epoch {epoch}");

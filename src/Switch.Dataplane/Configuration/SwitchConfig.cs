@@ -41,6 +41,11 @@ public sealed record SwitchConfig
     /// <summary>Whether to forward bitmap labels that have no hop count.</summary>
     public bool? AllowUnguardedMulticast { get; init; }
 
+    /// <summary>
+    /// Whether to send back a wrapped frame that cannot go on, and to forward such frames. The default is false.
+    /// </summary>
+    public bool? ReturnFrames { get; init; }
+
     /// <summary>The back end of ports that name none.</summary>
     public Backend? Backend { get; init; }
 

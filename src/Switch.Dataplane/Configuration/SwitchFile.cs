@@ -37,6 +37,7 @@ public static class SwitchFile
             EtherType = file.Optional("etherType")?.Int(),
             MplsLabel = file.Optional("mplsLabel")?.Int(),
             AllowUnguardedMulticast = file.Optional("allowUnguardedMulticast")?.Bool(),
+            ReturnFrames = file.Optional("returnFrames")?.Bool(),
             Backend = file.Optional("backend")?.Enum<Backend>(),
             Workers = file.Optional("workers")?.Int(),
             Cpus = file.Optional("cpus")?.List(cpu => cpu.Int()),
@@ -94,6 +95,7 @@ public static class SwitchFile
         json.WriteOptional("etherType", config.EtherType);
         json.WriteOptional("mplsLabel", config.MplsLabel);
         json.WriteOptional("allowUnguardedMulticast", config.AllowUnguardedMulticast);
+        json.WriteOptional("returnFrames", config.ReturnFrames);
         json.WriteKeyword("backend", config.Backend);
         json.WriteOptional("workers", config.Workers);
         json.WriteList("cpus", config.Cpus, json.WriteNumberValue);

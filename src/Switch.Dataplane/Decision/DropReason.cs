@@ -15,7 +15,7 @@ public enum DropReason
     /// <summary>The frame uses none of the carriers.</summary>
     NotXsr,
 
-    /// <summary>The version is not 0, or the kind is reserved.</summary>
+    /// <summary>The version is not 0, or the frame is a returned one and the switch returns none.</summary>
     BadVersion,
 
     /// <summary>No bank has the frame's epoch.</summary>
@@ -24,7 +24,7 @@ public enum DropReason
     /// <summary>The route is longer than the bank's matrices are high.</summary>
     RouteTooLong,
 
-    /// <summary>The hop count ran out.</summary>
+    /// <summary>The hop count ran out, or a returned frame has none.</summary>
     HopLimit,
 
     /// <summary>A bitmap label has no hop count.</summary>
@@ -80,4 +80,10 @@ public enum DropReason
 
     /// <summary>An answer to a probe came back, and nothing was waiting for it.</summary>
     StrayProbe,
+
+    /// <summary>A host's frame is for the next device on its link, and goes no further.</summary>
+    LinkLocal,
+
+    /// <summary>The access port is blocked, because another leads to the same LAN.</summary>
+    Loop,
 }

@@ -28,6 +28,7 @@ public sealed class Forwarder
         Config = config;
         Carriers = config.Carriers;
         _allowUnguarded = config.AllowUnguardedMulticast ?? false;
+        ReturnsFrames = config.ReturnFrames ?? false;
         int[] ids = [.. config.Ports.Select(port => port.Id).Order()];
         foreach (int id in ids)
             _isPort[id] = true;
@@ -53,6 +54,8 @@ public sealed class Forwarder
 
     internal CarrierSettings Carriers { get; }
 
+    internal bool ReturnsFrames { get; }
+
     /// <summary><c>w</c>: the bits in the highest port id, at least 1.</summary>
     internal int PortBits { get; }
 
@@ -72,7 +75,7 @@ public sealed class Forwarder
     [SkipLocalsInit]
     public Verdict Decide(XsrHeader header, int ingress, Span<int> ports)
     {
-        if (header.Version != 0 || header.Kind > LabelKind.Tree)
+        if (header.Version != 0 || (header.IsReturned && !ReturnsFrames))
             return Verdict.Dropped(DropReason.BadVersion);
         if (_banks[header.Epoch] is not { } bank)
             return Verdict.Dropped(DropReason.UnknownEpoch);
@@ -80,11 +83,13 @@ public sealed class Forwarder
             return Verdict.Dropped(DropReason.RouteTooLong);
         if (header.Hops == 1)
             return Verdict.Dropped(DropReason.HopLimit);
+        if (header.IsReturned && header.Hops == 0)
+            return Verdict.Dropped(DropReason.HopLimit);
         if (header.Kind == LabelKind.Multicast && header.Hops == 0 && !_allowUnguarded)
             return Verdict.Dropped(DropReason.UnguardedMulticast);
 
         var label = new InterfaceLabel(bank, header.Route, stackalloc ushort[InterfaceLabel.ScratchLength]);
-        if (header.Kind == LabelKind.Unicast)
+        if (header.Kind == LabelKind.Unicast || header.IsReturned)
             return DecideUnicast(ref label, ingress, ports);
         int guardBits = header.Kind == LabelKind.Tree ? PortBits : 0;
         return DecideBitmap(ref label, guardBits, ingress, ports);
@@ -122,7 +127,7 @@ public sealed class Forwarder
             return null;
 
         var label = new InterfaceLabel(bank, header.Route, new ushort[InterfaceLabel.ScratchLength]);
-        int length = BitsRead(ref label, header.Kind);
+        int length = BitsRead(ref label, header.IsReturned ? LabelKind.Unicast : header.Kind);
         var bits = new char[Math.Min(length, label.Length)];
         for (int i = 0; i < bits.Length; i++)
             bits[i] = (char)('0' + ReferenceKernel.LabelBit(bank, header.Route, i));

@@ -1,5 +1,6 @@
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Learning;
+using Switch.Dataplane.Loops;
 using Switch.Dataplane.Protection;
 using Switch.Dataplane.Routes;
 
@@ -36,6 +37,10 @@ internal sealed class Carryover
         return new HostTable(capacity, ageSeconds);
     }
 
+    /// <summary>Ports stay blocked as long as the table of hosts stays.</summary>
+    public LoopGuard LoopGuard(HostTable hosts) =>
+        _old is not null && _old.Hosts == hosts ? _old.Loops : new LoopGuard(_routes.Site, hosts);
+
     // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
     public FollowedLabels FollowedLabels()
     {
@@ -51,11 +56,17 @@ internal sealed class Carryover
         foreach ((EdgePath path, EdgePath? old) in PathsWithPredecessors())
         {
             path.Health.IsDead = protects && old is { Health.IsDead: true };
-            path.Health.HasAnswered = old is { Health.HasAnswered: true };
+            if (old is null || !IsLikelyTheSame(path, old))
+                continue;
+            path.Health.HasAnswered = old.Health.HasAnswered;
+            path.Health.RoundTrips = old.Health.RoundTrips;
         }
 
         return new PathMonitor(_routes.Peers, protects, _oldMonitor);
     }
+
+    // New keys change every route, so this is all that can be told. A longer path must not inherit a short round trip.
+    private static bool IsLikelyTheSame(EdgePath path, EdgePath old) => path.FirstPort == old.FirstPort;
 
     private static bool HaveSameFirstRoute(PeerConfig old, PeerConfig next) =>
         old.Paths[0].To[0].SequenceEqual(next.Paths[0].To[0]);

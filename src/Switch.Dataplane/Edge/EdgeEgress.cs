@@ -2,45 +2,47 @@ using System.Buffers.Binary;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
+using Switch.Dataplane.Learning;
+using Switch.Dataplane.Loops;
 using Switch.Dataplane.Routes;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Edge;
 
-/// <summary>What hosts get of an XSR frame, and on which access ports. A frame that is dropped has no ports.</summary>
-internal readonly ref struct Delivery(Frame frame, ReadOnlySpan<int> ports)
-{
-    public Frame Frame { get; } = frame;
-
-    public ReadOnlySpan<int> Ports { get; } = ports;
-
-    public DropReason Drop { get; private init; }
-
-    public static Delivery Dropped(DropReason reason) => new() { Drop = reason };
-}
-
 /// <summary>The way out to hosts: unwrap the frame, and learn where its sender lives.</summary>
-internal sealed class EdgeEgress(EdgeState edge, FrameArena arena)
+internal sealed class EdgeEgress(EdgeState edge, PortTable ports, FrameArena arena)
 {
     private readonly EdgeRoutes _routes = edge.Routes;
 
-    /// <param name="ports">The access ports that the label names. They may be overwritten.</param>
-    public Delivery Unwrap(Frame frame, scoped in ParsedFrame parsed, Span<int> ports, long now)
+    /// <param name="ids">The access ports that the label names. They may be overwritten.</param>
+    public Delivery Unwrap(Frame frame, scoped in ParsedFrame parsed, Span<int> ids, long now)
     {
         int end = parsed.PayloadEnd(frame.Bytes);
-        return parsed.Next switch
+        switch (parsed.Next)
         {
-            NextProtocol.Ethernet => UnwrapEthernet(frame, parsed, end, ports, now),
-            NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset => Delivery.Dropped(
-                DropReason.Malformed
-            ),
-            NextProtocol.Ipv4 or NextProtocol.Ipv6 => new Delivery(Reframe(frame, parsed, end), ports),
-            NextProtocol.Probe => Delivery.Dropped(DropReason.StrayProbe),
-            _ => new Delivery(frame, ports),
-        };
+            case NextProtocol.Ethernet:
+                return UnwrapEthernet(frame, parsed, end, ids, now);
+            case NextProtocol.Ipv4 or NextProtocol.Ipv6 when end <= parsed.PayloadOffset:
+                return Delivery.Dropped(DropReason.Malformed);
+            case NextProtocol.Ipv4 or NextProtocol.Ipv6:
+                return new Delivery(Reframe(frame, parsed, end), ids);
+            case NextProtocol.Probe:
+                return Delivery.Dropped(DropReason.StrayProbe);
+            default:
+                return new Delivery(frame, ids);
+        }
     }
 
-    private Delivery UnwrapEthernet(Frame frame, scoped in ParsedFrame parsed, int end, Span<int> ports, long now)
+    /// <summary>Whether a frame must not leave by an access port, because that is blocked.</summary>
+    public bool IsBarred(ReadOnlySpan<byte> frame, int port, long now)
+    {
+        if (!edge.Loops.IsBlocked(port))
+            return false;
+        bool isSpanningTree = LinkLocalFilter.IsSpanningTree(Ethernet.Destination(frame));
+        return !isSpanningTree || !edge.Loops.TryPassSpanningTree(port, isLeaving: true, now);
+    }
+
+    private Delivery UnwrapEthernet(Frame frame, scoped in ParsedFrame parsed, int end, Span<int> ids, long now)
     {
         ulong outerDestination = Ethernet.Destination(frame.Bytes);
         bool isFromEdge = OuterAddress.TryRead(Ethernet.Source(frame.Bytes), out SitePort far);
@@ -50,25 +52,43 @@ internal sealed class EdgeEgress(EdgeState edge, FrameArena arena)
             return Delivery.Dropped(DropReason.Malformed);
 
         Frame inner = frame.Slice(parsed.PayloadOffset, end);
+        ulong destination = Ethernet.Destination(inner.Bytes);
         Peer? peer = isFromEdge ? _routes.PeerAt(far.Site) : null;
+        if (EdgeMessage.IsAddressed(destination))
+            return peer is null ? Delivery.Taken : TakeMessage(inner.Bytes, far, now);
         if (peer is null)
-            return new Delivery(inner, ports);
+            return new Delivery(inner, ids);
 
-        ulong sender = Ethernet.Source(inner.Bytes);
-        if (sender != 0)
-            edge.Hosts.Learn(sender, far, now);
+        Learn(inner.Bytes, far, now);
+        XsrHeader header = parsed.Header;
+        if (header.Kind == LabelKind.Unicast)
+            edge.RecentRoutes.Note(RecentRoutes.MarkOf(far.Site, header.Epoch, header.Route), now);
         if ((outerDestination & OuterAddress.WholeSite) != 0)
             return new Delivery(inner, _routes.AccessPorts);
+        if (header.Kind != LabelKind.Unicast || Ethernet.IsGroup(destination))
+            return new Delivery(inner, ids);
 
-        ulong host = Ethernet.Destination(inner.Bytes);
-        if (parsed.Header.Kind == LabelKind.Unicast && !Ethernet.IsGroup(host))
+        bool isPinned = (outerDestination & OuterAddress.Pinned) != 0;
+        NoteWayBack(header, isPinned, peer, far, ids[0], now);
+        return DeliverToHost(inner, ids, now);
+    }
+
+    private Delivery TakeMessage(ReadOnlySpan<byte> message, SitePort far, long now)
+    {
+        if (Ethernet.Destination(message) == EdgeMessage.AnnouncementAddress)
         {
-            bool isPinned = (outerDestination & OuterAddress.Pinned) != 0;
-            NoteWayBack(parsed.Header, isPinned, peer, far, ports[0], now);
-            ports[0] = PresentPortOf(host, now) ?? ports[0];
+            Learn(message, far, now);
+            return Delivery.Taken;
         }
 
-        return new Delivery(inner, ports);
+        bool isOwnTest = LoopTest.TryRead(message, out LoopTest test) && edge.Loops.TakeBack(test, winner: far, now);
+        return isOwnTest ? Delivery.Taken : Delivery.Dropped(DropReason.StrayProbe);
+    }
+
+    private void Learn(ReadOnlySpan<byte> frame, SitePort far, long now)
+    {
+        if (Ethernet.Source(frame) != 0)
+            edge.Hosts.Learn(HostKey.SourceOf(frame), far, now);
     }
 
     // Answers take a pinned label back, for as long as the peer keeps using it.
@@ -80,11 +100,16 @@ internal sealed class EdgeEgress(EdgeState edge, FrameArena arena)
             edge.Followed.Forget(port, far);
     }
 
-    // The peer may not know that the host has moved within this switch.
-    private int? PresentPortOf(ulong host, long now)
+    // The peer may not know that the host has moved, within this switch or away from it.
+    private Delivery DeliverToHost(Frame inner, Span<int> ids, long now)
     {
-        bool isHere = edge.Hosts.TryFind(host, now, out SitePort place) && place.Site == _routes.Site;
-        return isHere && _routes.IndexOf(place.Port) >= 0 ? place.Port : null;
+        bool isKnown = edge.Hosts.TryFind(HostKey.DestinationOf(inner.Bytes), now, out SitePort place);
+        bool isHere = isKnown && place.Site == _routes.Site && ports.Find(place.Port) is { IsAccess: true };
+        if (isHere)
+            ids[0] = place.Port;
+
+        bool isCutOff = !ports[ids[0]].IsUp || edge.Loops.IsBlocked(ids[0]);
+        return new Delivery(inner, ids) { HostIsGone = isCutOff || (isKnown && !isHere) };
     }
 
     // An IP packet leaves behind the outer Ethernet header. It is copied, since core ports may share the frame.

@@ -1,41 +1,50 @@
-using System.Runtime.InteropServices;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
-using Switch.Dataplane.Frames;
+using Switch.Dataplane.Learning;
+using Switch.Dataplane.Loops;
 using Switch.Dataplane.Routes;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Edge;
 
 /// <summary>
-/// The way in from a host: learn its address, and say where its frame is to go.
-/// A host's frame is never parsed as XSR, whatever it holds, so a host cannot steer.
+/// The way in from a host: say whether its frame may pass, learn its address, and have <see cref="Addressing"/> say
+/// where it is to go. A host's frame is never parsed as XSR, whatever it holds, so a host cannot steer.
 /// </summary>
-internal sealed class EdgeIngress(EdgeState edge, PortTable ports)
+internal sealed class EdgeIngress(EdgeState edge, Addressing addressing)
 {
     /// <summary>What the IPv6 carrier's 16-bit length leaves beside the longest Hop-by-Hop header.</summary>
     public const int LongestInner = ushort.MaxValue - 264;
 
-    private readonly EdgeRoutes _routes = edge.Routes;
-    private readonly List<Copy> _copies = [];
+    private readonly int _site = edge.Routes.Site;
 
-    /// <summary>Returns why the frame is dropped, if it is.</summary>
-    /// <param name="copies">Valid until the next call.</param>
-    public DropReason Admit(ReadOnlySpan<byte> frame, int ingress, long now, out ReadOnlySpan<Copy> copies)
+    public Dispatch Admit(ReadOnlySpan<byte> frame, int ingress, long now)
     {
-        _copies.Clear();
-        DropReason drop = Check(frame);
-        if (drop == DropReason.None)
+        DropReason flaw = FlawOf(frame);
+        if (flaw != DropReason.None)
+            return Dispatch.Dropped(flaw);
+
+        ulong destination = Ethernet.Destination(frame);
+        if (EdgeMessage.IsAddressed(destination))
+            return HearLoopTest(frame, ingress, now);
+        if (edge.LinkLocal.Stops(destination))
+            return Dispatch.Dropped(DropReason.LinkLocal);
+        if (edge.Loops.IsBlocked(ingress))
         {
-            edge.Hosts.Learn(Ethernet.Source(frame), new SitePort(_routes.Site, ingress), now);
-            drop = Choose(frame, ingress, now);
+            bool passes =
+                LinkLocalFilter.IsSpanningTree(destination)
+                && edge.Loops.TryPassSpanningTree(ingress, isLeaving: false, now);
+            return passes ? addressing.Choose(frame, ingress, now) : Dispatch.Dropped(DropReason.Loop);
         }
 
-        copies = CollectionsMarshal.AsSpan(_copies);
-        return drop;
+        Lesson lesson = edge.Hosts.Learn(HostKey.SourceOf(frame), new SitePort(_site, ingress), now);
+        Dispatch dispatch = addressing.Choose(frame, ingress, now);
+        if (lesson != Lesson.Nothing)
+            ActOn(lesson, frame, ingress, dispatch.ReachesEverySite, now);
+        return dispatch;
     }
 
-    private static DropReason Check(ReadOnlySpan<byte> frame)
+    private static DropReason FlawOf(ReadOnlySpan<byte> frame)
     {
         if (frame.Length < Ethernet.HeaderLength)
             return DropReason.Malformed;
@@ -45,106 +54,27 @@ internal sealed class EdgeIngress(EdgeState edge, PortTable ports)
         return source == 0 || Ethernet.IsGroup(source) ? DropReason.BadSource : DropReason.None;
     }
 
-    private DropReason Choose(ReadOnlySpan<byte> frame, int ingress, long now)
+    private void ActOn(Lesson lesson, ReadOnlySpan<byte> frame, int ingress, bool reachesEverySite, long now)
     {
-        ulong destination = Ethernet.Destination(frame);
-        if (Ethernet.IsGroup(destination))
-            return Flood(frame, ingress, _routes.GroupOf(frame), now);
-        if (!edge.Hosts.TryFind(destination, now, out SitePort place) || !CanReach(place))
-            return Flood(frame, ingress, group: null, now);
+        // A full table cannot show that a source moves, so then any frame that is flooded might be circling.
+        uint tag = HostKey.TagOf(frame);
+        if (lesson == Lesson.HostMoved || (lesson == Lesson.TableFull && reachesEverySite))
+            edge.Loops.NoteMove(ingress, tag, now);
 
-        if (place.Site != _routes.Site)
-            AddUnicast(frame, ingress, place, now);
-        else if (place.Port != ingress)
-            _copies.Add(Copy.Local(place.Port));
-        else
-            return DropReason.SamePort;
-        return DropReason.None;
+        bool othersMayNotKnow = lesson != Lesson.TableFull && !reachesEverySite && edge.Routes.Peers.Length > 0;
+        if (othersMayNotKnow && edge.ReturnsFrames)
+            edge.Announcements.Add(new Newcomer(Ethernet.Source(frame), tag, ingress), now);
     }
 
-    private bool CanReach(SitePort place) =>
-        place.Site == _routes.Site
-            ? ports.Find(place.Port) is { IsAccess: true, IsUp: true }
-            : _routes.PeerAt(place.Site)?.IndexOf(place.Port) >= 0;
-
-    private void AddUnicast(ReadOnlySpan<byte> frame, int ingress, SitePort far, long now)
+    private Dispatch HearLoopTest(ReadOnlySpan<byte> frame, int ingress, long now)
     {
-        EdgePath? pinned = edge.PinnedPath(ingress, far, now, out bool isOwnPin);
-        if (pinned is null || !edge.Monitor.Use(pinned, now))
-        {
-            AddToPeer(frame, far, now);
-            return;
-        }
-
-        ulong flags = isOwnPin ? OuterAddress.Pinned : 0;
-        _copies.Add(Copy.Along(pinned, to: 0, OuterAddress.Of(far) | flags));
-    }
-
-    private void AddToPeer(ReadOnlySpan<byte> frame, SitePort far, long now)
-    {
-        Peer peer = _routes.PeerAt(far.Site)!;
-        _copies.Add(Copy.Along(PathOfFlow(frame, peer, now), peer.IndexOf(far.Port), OuterAddress.Of(far)));
-    }
-
-    private EdgePath PathOfFlow(ReadOnlySpan<byte> frame, Peer peer, long now)
-    {
-        if (peer.Paths.Length == 1)
-            return peer.Paths[0];
-
-        ulong flow = FlowHash.Of(frame);
-        EdgePath preferred = peer.Preferred(flow);
-        if (edge.Monitor.Use(preferred, now))
-            return preferred;
-
-        EdgePath substitute = peer.Substitute(flow);
-        edge.Monitor.Use(substitute, now);
-        return substitute;
-    }
-
-    // With no tree, or a broken one, each site or member gets a copy of its own along a live path.
-    private DropReason Flood(ReadOnlySpan<byte> frame, int ingress, GroupConfig? group, long now)
-    {
-        IReadOnlyList<TreeConfig> trees = group?.Trees ?? _routes.Config.Flood;
-        if (trees.Count > 0 && edge.Monitor.UseTrees(now))
-            AddTrees(trees);
-        else if (group is null)
-            AddEverySite(frame, ingress, now);
-        else
-            AddMembers(frame, ingress, group.Members, now);
-        return _copies.Count == 0 ? DropReason.NoOutput : DropReason.None;
-    }
-
-    // These loops count, because an enumerator of a list's interface would be allocated.
-    private void AddTrees(IReadOnlyList<TreeConfig> trees)
-    {
-        for (int i = 0; i < trees.Count; i++)
-            _copies.Add(Copy.Down(trees[i]));
-    }
-
-    private void AddMembers(ReadOnlySpan<byte> frame, int ingress, IReadOnlyList<SitePort> members, long now)
-    {
-        for (int i = 0; i < members.Count; i++)
-        {
-            SitePort member = members[i];
-            if (member.Site != _routes.Site)
-                AddToPeer(frame, member, now);
-            else if (member.Port != ingress)
-                _copies.Add(Copy.Local(member.Port));
-        }
-    }
-
-    private void AddEverySite(ReadOnlySpan<byte> frame, int ingress, long now)
-    {
-        foreach (int port in _routes.AccessPorts)
-        {
-            if (port != ingress)
-                _copies.Add(Copy.Local(port));
-        }
-
-        foreach (Peer peer in _routes.Peers)
-        {
-            ulong destination = OuterAddress.Of(new SitePort(peer.Config.Site, 0)) | OuterAddress.WholeSite;
-            _copies.Add(Copy.Along(PathOfFlow(frame, peer, now), to: 0, destination));
-        }
+        var here = new SitePort(_site, ingress);
+        if (!LoopTest.TryRead(frame, out LoopTest test) || test.Sender == here || !edge.Routes.HasPlace(test.Sender))
+            return Dispatch.Dropped(DropReason.LinkLocal);
+        if (!edge.Loops.Hear(ingress, test, now))
+            return Dispatch.Taken;
+        if (test.Sender.Site != _site)
+            return addressing.To(frame, test.Sender, now);
+        return edge.Loops.TakeBack(test, winner: here, now) ? Dispatch.Taken : Dispatch.Dropped(DropReason.StrayProbe);
     }
 }

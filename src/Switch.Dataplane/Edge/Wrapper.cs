@@ -15,7 +15,7 @@ internal sealed class Wrapper(EdgeRoutes routes, FrameArena arena)
     {
         Span<byte> scratch = stackalloc byte[XsrHeader.MaxRouteLength];
         ReadOnlySpan<byte> route = copy.Path is { } path
-            ? path.Route(routes.IndexOf(ingress), copy.To, scratch)
+            ? path.Carry(routes.IndexOf(ingress), copy.To, scratch)
             : routes.TreeRoute(copy.Tree!, ingress, scratch);
         LabelKind kind = copy.Path is null ? LabelKind.Tree : LabelKind.Unicast;
         Span<byte> headerBytes = stackalloc byte[XsrHeader.MaxLength];

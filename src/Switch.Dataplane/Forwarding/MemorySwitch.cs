@@ -62,11 +62,12 @@ internal sealed class MemorySwitch
 
         public void Release() { }
 
-        public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
+        public int Send(ReadOnlySpan<Frame> frames, PortCounters counters)
         {
             foreach (Frame frame in frames)
                 sink(id, frame.Bytes);
             counters.CountSent(frames);
+            return 0;
         }
     }
 }

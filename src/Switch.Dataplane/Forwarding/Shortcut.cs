@@ -11,7 +11,8 @@ namespace Switch.Dataplane.Forwarding;
 /// </summary>
 internal sealed class Shortcut(ShortRoutes routes, PortTable ports)
 {
-    private readonly Port?[] _corePorts = ports.CoreById();
+    // A port with a shaper is left out, since probes are to overtake the frames that wait there.
+    private readonly Port?[] _corePorts = ports.ById(port => !port.IsAccess && port.Binding.Express is null);
 
     /// <summary>Reads each frame's label, and returns the bytes of all the frames.</summary>
     /// <param name="xors">Receives what to XOR with the ingress port's id, or 0.</param>

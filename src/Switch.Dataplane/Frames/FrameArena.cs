@@ -13,13 +13,18 @@ internal sealed class FrameArena(Action beforeReuse, int capacity = FrameArena.T
     private readonly byte[] _memory = GC.AllocateUninitializedArray<byte>(capacity, pinned: true);
     private int _used;
 
+    public bool HasRoomFor(int length) => _used + length <= _memory.Length;
+
+    /// <summary>Ends the life of every frame taken so far.</summary>
+    public void Clear() => _used = 0;
+
     public Frame Take(int length)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)_memory.Length, nameof(length));
-        if (_used + length > _memory.Length)
+        if (!HasRoomFor(length))
         {
             beforeReuse();
-            _used = 0;
+            Clear();
         }
 
         var frame = new Frame(Marshal.UnsafeAddrOfPinnedArrayElement(_memory, _used), length);

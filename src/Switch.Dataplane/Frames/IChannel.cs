@@ -17,5 +17,6 @@ internal interface IChannel
     /// <summary>
     /// Sends in order, and counts each frame as sent or dropped. The caller may reuse the frames' memory at once.
     /// </summary>
-    void Send(ReadOnlySpan<Frame> frames, PortCounters counters);
+    /// <returns>How many frames at the end it has neither sent nor counted, because the link has gone.</returns>
+    int Send(ReadOnlySpan<Frame> frames, PortCounters counters);
 }

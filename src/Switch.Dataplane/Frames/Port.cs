@@ -6,7 +6,7 @@ namespace Switch.Dataplane.Frames;
 
 /// <summary>One port of one pipeline, with the queue of frames that wait to leave by it.</summary>
 /// <param name="waiting">Its table's bitmap of the port ids that have frames queued.</param>
-internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] waiting)
+internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] waiting, RefusedFrames refused)
 {
     // No frame is this short, so one comparison finds both a frame that is too long and a port that is down.
     private const int LongestWhenDown = -1;
@@ -49,10 +49,32 @@ internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] w
         return true;
     }
 
+    /// <summary>
+    /// Like <see cref="Enqueue"/>, but the frame does not wait behind others for a rate limit or a delay.
+    /// </summary>
+    public void SendAhead(in Frame frame)
+    {
+        if (binding.Express is { } express && frame.Length <= _longest)
+            Send(express, new ReadOnlySpan<Frame>(in frame));
+        else
+            Enqueue(frame);
+    }
+
     public void Flush()
     {
-        binding.Channel!.Send(_queue[.._count], Counters);
+        Send(binding.Channel!, _queue[.._count]);
         _count = 0;
+    }
+
+    private void Send(IChannel channel, ReadOnlySpan<Frame> frames)
+    {
+        int left = channel.Send(frames, Counters);
+        foreach (ref readonly Frame frame in frames[^left..])
+        {
+            // What leaves by an access port is a host's own frame, and has no label to go back on.
+            if (IsAccess || !refused.TryAdd(frame, this))
+                Counters.Drop(DropReason.PortDown);
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

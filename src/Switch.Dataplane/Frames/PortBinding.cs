@@ -10,6 +10,9 @@ internal sealed record PortBinding(IChannel? Channel, PortCounters Counters)
 
     public bool IsUp { get; init; } = true;
 
+    /// <summary>A way to send past a shaper that holds frames back. Null where there is none to pass.</summary>
+    public IChannel? Express { get; init; }
+
     /// <summary>
     /// Set for a back end that is not told of <see cref="CardWork"/>, which must be read from frames.
     /// </summary>

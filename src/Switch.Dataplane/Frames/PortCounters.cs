@@ -21,8 +21,11 @@ internal sealed class PortCounters
 
     public long SentBytes { get; set; }
 
-    /// <summary>Probes that ended here: requests that were answered, and answers that were awaited.</summary>
+    /// <summary>Frames for the switch itself: probes that ended here, loop tests and announcements.</summary>
     public long Probes { get; set; }
+
+    /// <summary>Frames that were to leave by this port, and were sent back to their edge instead.</summary>
+    public long Returned { get; set; }
 
     /// <summary>Why merged frames have been dropped here, if any have. They are among the drops too.</summary>
     public MergeObstacles MergeObstacles { get; set; }
@@ -74,6 +77,7 @@ internal sealed class PortCounters
         Sent += other.Sent;
         SentBytes += other.SentBytes;
         Probes += other.Probes;
+        Returned += other.Returned;
         MergeObstacles |= other.MergeObstacles;
         for (int i = 0; i < _drops.Length; i++)
             _drops[i] += other._drops[i];

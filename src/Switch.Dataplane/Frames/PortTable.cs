@@ -14,11 +14,14 @@ internal sealed class PortTable
     private readonly ulong[] _waiting;
 
     /// <param name="bind">Gives what stands behind each id.</param>
-    public PortTable(IReadOnlyList<PortConfig> ports, Func<int, PortBinding> bind)
+    public PortTable(IReadOnlyList<PortConfig> ports, Func<int, PortBinding> bind, RefusedFrames refused)
     {
         int ids = ports.Max(port => port.Id) + 1;
         _waiting = new ulong[(ids + IdsInAWord - 1) / IdsInAWord];
-        All = [.. ports.Select(port => new Port(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting))];
+        All =
+        [
+            .. ports.Select(port => new Port(port.Id, port.Role == PortRole.Access, bind(port.Id), _waiting, refused)),
+        ];
         _byId = new Port?[ids];
         foreach (Port port in All)
             _byId[port.Id] = port;
@@ -32,8 +35,9 @@ internal sealed class PortTable
 
     public Port? Find(int id) => (uint)id < (uint)_byId.Length ? _byId[id] : null;
 
-    /// <summary>The core ports, each at the index of its id.</summary>
-    public Port?[] CoreById() => [.. _byId.Select(port => port is { IsAccess: false } ? port : null)];
+    /// <summary>Some of the ports, each at the index of its id.</summary>
+    public Port?[] ById(Func<Port, bool> isWanted) =>
+        [.. _byId.Select(port => port is not null && isWanted(port) ? port : null)];
 
     /// <summary>Sends every frame that is queued.</summary>
     public void Flush()

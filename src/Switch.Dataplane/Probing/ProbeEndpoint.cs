@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Text;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
+using Switch.Dataplane.Learning;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Probing;
@@ -11,7 +12,8 @@ internal delegate bool ProbeListener(in Probe answer);
 
 /// <summary>What became of a probe that ended at this switch: it was dropped, taken, or answered.</summary>
 /// <param name="Answer">To be sent out of the port that the probe came in by.</param>
-internal readonly record struct ProbeEnd(DropReason Drop, Frame? Answer = null);
+/// <param name="IsUrgent">The answer is for a path monitor, and should not wait behind other frames.</param>
+internal readonly record struct ProbeEnd(DropReason Drop, Frame? Answer = null, bool IsUrgent = false);
 
 /// <summary>Where probes end: it answers requests, and hands answers to whoever waits for them.</summary>
 internal sealed class ProbeEndpoint(
@@ -31,6 +33,9 @@ internal sealed class ProbeEndpoint(
 
     private readonly byte[] _name = Encoding.UTF8.GetBytes(forwarder.Config.Name);
 
+    /// <summary>What inquiries are answered from. Null with no access port.</summary>
+    public RecentRoutes? RecentRoutes { get; init; }
+
     /// <summary>Handles a unicast probe whose hop count ran out.</summary>
     public ProbeEnd Expire(Frame frame, in ParsedFrame parsed, Port ingress, long now)
     {
@@ -38,7 +43,7 @@ internal sealed class ProbeEndpoint(
             return new ProbeEnd(DropReason.HopLimit);
 
         int egress = forwarder.UnicastEgress(parsed.Header.Epoch, parsed.Header.Route, ingress.Id) ?? Probe.NoPort;
-        return Answer(frame, parsed, ingress, egress, probe.Token, now);
+        return Answer(frame, parsed, ingress, egress, probe, now);
     }
 
     /// <summary>Handles a unicast probe whose label leads to an access port.</summary>
@@ -48,7 +53,7 @@ internal sealed class ProbeEndpoint(
             return new ProbeEnd(DropReason.Malformed);
         if (probe.Type != ProbeType.Request)
             return Take(probe);
-        return Answer(frame, parsed, ingress, egress, probe.Token, now);
+        return Answer(frame, parsed, ingress, egress, probe, now);
     }
 
     // The length that the sender padded the payload to, or 0. What a link has added does not count.
@@ -90,18 +95,18 @@ internal sealed class ProbeEndpoint(
 
     private ProbeEnd Take(in Probe answer) => new(listener(answer) ? DropReason.None : DropReason.StrayProbe);
 
-    private ProbeEnd Answer(Frame request, in ParsedFrame parsed, Port ingress, int egress, ulong token, long now)
+    private Probe AnswerTo(in Probe request, int size, int ingress, int egress, long now)
+    {
+        var answer = new Probe { Token = request.Token, Name = _name };
+        if (request.RouteMark != 0 && RecentRoutes?.AgeOf(request.RouteMark, now) is { } age)
+            return answer with { Type = ProbeType.Heard, Egress = (int)Math.Min(age, ushort.MaxValue) };
+        return answer with { Type = AnswerType(ports.Find(egress), size), Ingress = ingress, Egress = egress };
+    }
+
+    private ProbeEnd Answer(Frame request, in ParsedFrame parsed, Port ingress, int egress, in Probe probe, long now)
     {
         int size = PaddedSize(request, parsed);
-        ProbeType type = AnswerType(ports.Find(egress), size);
-        var answer = new Probe
-        {
-            Type = type,
-            Ingress = ingress.Id,
-            Egress = egress,
-            Token = token,
-            Name = _name,
-        };
+        Probe answer = AnswerTo(probe, size, ingress.Id, egress, now);
 
         // A request from an access port is this switch's own.
         if (ingress.IsAccess)
@@ -114,6 +119,6 @@ internal sealed class ProbeEndpoint(
         request.Bytes[..parsed.PayloadOffset].CopyTo(frame.Bytes);
         answer.Write(frame.Bytes[parsed.PayloadOffset..]);
         TurnAround(frame.Bytes, parsed);
-        return new ProbeEnd(DropReason.None, frame);
+        return new ProbeEnd(DropReason.None, frame, IsUrgent: !probe.IsOperators);
     }
 }

@@ -8,9 +8,6 @@ namespace Switch.Dataplane.Probing;
 /// <summary>A probe to send, as if it came from the host on an access port.</summary>
 internal readonly ref struct ProbeRequest(int port, int epoch, ReadOnlySpan<byte> route, ulong token)
 {
-    /// <summary>Set in the token of an operator's probe, and clear in those of the path monitor.</summary>
-    public const ulong OperatorToken = 1UL << 63;
-
     private readonly ReadOnlySpan<byte> _route = route;
 
     public int Port => port;
@@ -20,12 +17,15 @@ internal readonly ref struct ProbeRequest(int port, int epoch, ReadOnlySpan<byte
     /// <summary>The length to pad the payload to, within the limits of <see cref="ProbeSize"/>.</summary>
     public int? Size { get; init; }
 
+    /// <summary>For an inquiry, the route whose data it asks after.</summary>
+    public uint RouteMark { get; init; }
+
     public Frame Build(EdgeRoutes routes, FrameArena arena)
     {
         int overhead = FrameBuilder.Overhead(routes.Carrier, _route.Length);
         Frame frame = arena.Take(overhead + (Size ?? Probe.FixedLength));
         Span<byte> payload = frame.Bytes[overhead..];
-        new Probe { Token = token }.Write(payload);
+        new Probe { Token = token, RouteMark = RouteMark }.Write(payload);
 
         Span<byte> scratch = stackalloc byte[XsrHeader.MaxLength];
         XsrHeader header = XsrHeader.Write(scratch, LabelKind.Unicast, epoch, NextProtocol.Probe, Hops, _route);

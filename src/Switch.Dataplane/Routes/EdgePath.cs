@@ -11,6 +11,10 @@ internal sealed class EdgePath(Peer peer, PathConfig config, int probePort)
     private readonly byte[][] _to = [.. config.To];
     private readonly byte[][]? _from = config.From?.ToArray();
 
+    // The pair of ports of the last frame that it carried. Threads may mix two pairs, which is still a pair.
+    private int _lastFrom;
+    private int _lastTo;
+
     public Peer Peer => peer;
 
     public int Weight { get; } = config.Weight ?? 1;
@@ -30,6 +34,20 @@ internal sealed class EdgePath(Peer peer, PathConfig config, int probePort)
 
     /// <summary>The route that probes take, from <see cref="ProbePort"/>.</summary>
     public ReadOnlySpan<byte> FirstRoute(Span<byte> scratch) => Route(from: 0, to: 0, scratch);
+
+    /// <summary>The route for a host's frame, which is then the <see cref="LastRoute"/>.</summary>
+    public ReadOnlySpan<byte> Carry(int from, int to, Span<byte> scratch)
+    {
+        if (_lastFrom != from || _lastTo != to)
+        {
+            _lastFrom = from;
+            _lastTo = to;
+        }
+
+        return Route(from, to, scratch);
+    }
+
+    public ReadOnlySpan<byte> LastRoute(Span<byte> scratch) => Route(_lastFrom, _lastTo, scratch);
 
     /// <summary>The route between two access ports, given by their positions here and at the peer.</summary>
     public ReadOnlySpan<byte> Route(int from, int to, Span<byte> scratch)

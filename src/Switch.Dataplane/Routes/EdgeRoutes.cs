@@ -58,6 +58,10 @@ internal sealed class EdgeRoutes
 
     public Peer? PeerAt(int site) => _peers.TryGetValue(site, out Peer? peer) ? peer : null;
 
+    /// <summary>Whether this is an access port, here or at a peer.</summary>
+    public bool HasPlace(SitePort place) =>
+        place.Site == Site ? IndexOf(place.Port) >= 0 : PeerAt(place.Site)?.IndexOf(place.Port) >= 0;
+
     public EdgePath? Pin(int port, SitePort far) =>
         _pins.Count > 0 && _pins.TryGetValue((port, far), out EdgePath? pin) ? pin : null;
 

@@ -8,14 +8,20 @@ namespace Switch.Dataplane.Routes;
 /// </summary>
 internal static class OuterAddress
 {
+    /// <summary>The bit that makes any MAC address a group's.</summary>
+    public const ulong Group = 1UL << 40;
+
     /// <summary>The destination of a frame on a tree label.</summary>
-    public const ulong Tree = Prefix | (1UL << 40);
+    public const ulong Tree = Prefix | Group;
 
     /// <summary>The frame is on a pinned path, and the far edge is to answer on its label.</summary>
     public const ulong Pinned = 1UL << 32;
 
     /// <summary>The frame is for every access port of the site that its label leads to.</summary>
     public const ulong WholeSite = 1UL << 33;
+
+    /// <summary>The frame has come back because its host is no longer at this place.</summary>
+    public const ulong HostGone = 1UL << 34;
 
     private const ulong Prefix = 0x0258UL << 32;
     private const int PaddingShift = 10;
@@ -27,6 +33,10 @@ internal static class OuterAddress
         place = new SitePort((ushort)(source >> 16), (ushort)source);
         return source >> 32 == Prefix >> 32;
     }
+
+    /// <summary>The place that a destination names, without its flags and padding.</summary>
+    public static SitePort PlaceOf(ulong destination) =>
+        new((ushort)(destination >> 16), (int)(destination & SwitchConfig.MaxPortId));
 
     public static ulong WithPadding(ulong destination, int padding) => destination | ((ulong)padding << PaddingShift);
 

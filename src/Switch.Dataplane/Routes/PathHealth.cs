@@ -1,44 +1,58 @@
 namespace Switch.Dataplane.Routes;
 
 /// <summary>
-/// What probes have shown of one path. The data path reads <see cref="IsDead"/> and sets <see cref="Used"/> with no
-/// lock.
+/// What is known of one path. The data path reads <see cref="IsDead"/> and sets <see cref="Used"/> with no lock.
 /// The rest belongs to the path monitor, under its lock.
 /// </summary>
 internal sealed class PathHealth
 {
     public const long ShortestHoldDown = 1000;
     public const long NotSteady = long.MaxValue;
-    public const long Never = long.MinValue;
+    public const long Never = long.MinValue / 2;
+    public const int IdBits = 30;
 
     private static uint _lastId;
 
-    /// <summary>Names the path in probes. It has 31 bits, and differs between snapshots.</summary>
-    public uint Id { get; } = Interlocked.Increment(ref _lastId) & int.MaxValue;
+    /// <summary>Names the path in probes. It differs between snapshots.</summary>
+    public uint Id { get; } = Interlocked.Increment(ref _lastId) & ((1 << IdBits) - 1);
 
     public bool IsDead { get; set; }
 
     public bool HasAnswered { get; set; }
 
+    public RoundTrips RoundTrips { get; set; }
+
     /// <summary>Alive, with no probe outstanding.</summary>
     public bool IsSettled => !IsDead && Unanswered == 0;
 
-    /// <summary>A frame wanted this path since its last probe.</summary>
+    /// <summary>A frame wanted this path since it was last looked at.</summary>
     public bool Used { get; set; }
 
     /// <summary>Another path to the same peer is silent, and wants this one probed for comparison.</summary>
     public bool IsWitness { get; set; }
 
+    /// <summary>The last look at which it was <see cref="Used"/>.</summary>
+    public long WantedAt { get; set; } = Never;
+
+    /// <summary>When it, or a path that it is a witness for, was last used.</summary>
     public long LastUsed { get; set; }
 
     /// <summary>When to look at it next.</summary>
     public long Due { get; set; }
 
+    public long ProbedAt { get; set; } = Never;
+
+    /// <summary>When the peer was last asked whether this path's data still arrives.</summary>
+    public long InquiredAt { get; set; } = Never;
+
     /// <summary>The probes sent since the last answer.</summary>
     public int Unanswered { get; set; }
 
-    /// <summary>When the first of those was sent.</summary>
+    /// <summary>When the first of those was sent, or when data last arrived at the peer, if that is later.</summary>
     public long SilentSince { get; set; }
+
+    /// <summary>The looks during this silence at which no task was waiting for a CPU.</summary>
+    public int CalmLooks { get; set; }
 
     /// <summary>When the newest probe that was answered was sent.</summary>
     public long Confirmed { get; set; } = Never;
@@ -50,4 +64,6 @@ internal sealed class PathHealth
     public long HoldDown { get; set; } = ShortestHoldDown;
 
     public long RevivedAt { get; set; } = Never;
+
+    public long SilenceAt(long now) => Unanswered == 0 ? 0 : now - SilentSince;
 }

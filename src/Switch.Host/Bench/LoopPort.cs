@@ -41,5 +41,9 @@ internal sealed class LoopPort : IChannel
 
     public void Release() { }
 
-    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters) => counters.CountSent(frames);
+    public int Send(ReadOnlySpan<Frame> frames, PortCounters counters)
+    {
+        counters.CountSent(frames);
+        return 0;
+    }
 }

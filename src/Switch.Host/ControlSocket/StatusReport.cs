@@ -38,7 +38,7 @@ internal static class StatusReport
         json.WriteNumber("reloads", service.Reloads);
         json.WriteList("epochs", snapshot.Config.Banks, bank => json.WriteNumberValue(bank.Epoch));
         WriteCounters(json, PortCounters.Sum(slots.Select(slot => slot.Total)));
-        json.WriteObjects("ports", slots, slot => WritePort(json, slot));
+        json.WriteObjects("ports", slots, slot => WritePort(json, slot, snapshot));
         if (snapshot.Edge is { } edge)
         {
             json.WriteStartObject("edge");
@@ -56,7 +56,7 @@ internal static class StatusReport
             _ => "up",
         };
 
-    private static void WritePort(Utf8JsonWriter json, PortSlot slot)
+    private static void WritePort(Utf8JsonWriter json, PortSlot slot, Snapshot snapshot)
     {
         json.WriteNumber("id", slot.Config.Id);
         json.WriteString("interface", slot.Config.Interface);
@@ -67,7 +67,16 @@ internal static class StatusReport
         json.WriteKeyword("backend", slot.Port?.Backend);
         json.WriteOptional("mode", slot.Port?.Mode);
         json.WriteOptional("note", slot.Note);
-        json.WriteList("warnings", slot.Warnings.Concat(slot.Losses), json.WriteStringValue);
+        List<string> warnings = [.. slot.Warnings, .. slot.Losses];
+        if (snapshot.Edge is { } edge && edge.Loops.WinnerOver(slot.Config.Id) is { } winner)
+        {
+            json.WriteStartObject("blockedFor");
+            WritePlace(json, winner, edge, snapshot.Config);
+            json.WriteEndObject();
+            warnings.Add(EdgeReporter.WhyBlocked(winner, edge.Routes));
+        }
+
+        json.WriteList("warnings", warnings, json.WriteStringValue);
         if (slot.Offload is { } offload)
         {
             json.WriteStartObject("offload");
@@ -95,6 +104,7 @@ internal static class StatusReport
         json.WriteNumber("sent", counters.Sent);
         json.WriteNumber("sentBytes", counters.SentBytes);
         json.WriteNumber("probes", counters.Probes);
+        json.WriteNumber("returned", counters.Returned);
         counters.WriteDrops(json);
     }
 
@@ -121,10 +131,11 @@ internal static class StatusReport
 
         long now = Clock.Now;
         json.WriteNumber("hostCount", edge.Hosts.Entries(now).Count());
-        var listed = edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => host.Address);
+        var listed = edge.Hosts.Entries(now).Take(MostHostsListed).OrderBy(host => (host.Key.Address, host.Key.Vlan));
         json.WriteObjects("hosts", listed, host =>
         {
-            json.WriteString("address", Ethernet.Format(host.Address));
+            json.WriteString("address", Ethernet.Format(host.Key.Address));
+            json.WriteOptional("vlan", host.Key.Vlan == 0 ? null : host.Key.Vlan);
             WritePlace(json, host.Place, edge, config);
             json.WriteNumber("idleSeconds", host.IdleSeconds);
         });

@@ -43,6 +43,7 @@ internal static class MetricsReport
         port.AddCounter("xsr_sent_frames_total", "Frames sent.", total.Sent);
         port.AddCounter("xsr_sent_bytes_total", "Bytes sent.", total.SentBytes);
         port.AddCounter("xsr_probes_total", "Probes that ended at this switch.", total.Probes);
+        port.AddCounter("xsr_returned_frames_total", "Frames sent back to their edge.", total.Returned);
 
         Counter drops = port.CreateCounter("xsr_dropped_frames_total", "Frames dropped, by reason.", ["reason"]);
         foreach (DropReason reason in Enum.GetValues<DropReason>().Where(reason => reason != DropReason.None))
@@ -55,6 +56,8 @@ internal static class MetricsReport
         int deadPaths = edge.Routes.Peers.Sum(peer => peer.Paths.Count(path => path.Health.IsDead));
         metrics.AddGauge("xsr_hosts", "Addresses that the edge has learnt.", hosts);
         metrics.AddGauge("xsr_dead_paths", "Paths to peers that flows have left.", deadPaths);
+        int blockedPorts = edge.Routes.AccessPorts.Count(edge.Loops.IsBlocked);
+        metrics.AddGauge("xsr_blocked_ports", "Access ports that are blocked to stop a loop.", blockedPorts);
         metrics.AddCounter("xsr_failovers_total", "Times that a path was declared dead.", edge.Monitor.Failovers);
     }
 

@@ -6,7 +6,7 @@ namespace Switch.Ports.Backends;
 internal interface ISender
 {
     /// <inheritdoc cref="IChannel.Send"/>
-    void Send(ReadOnlySpan<Frame> frames, PortCounters counters);
+    int Send(ReadOnlySpan<Frame> frames, PortCounters counters);
 
     /// <inheritdoc cref="IKernelChannel.Retry"/>
     bool Retry(PortCounters counters) => false;

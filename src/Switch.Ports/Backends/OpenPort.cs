@@ -37,5 +37,8 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>False if the interface has changed so that it must be opened again.</summary>
     public virtual bool Suits(Link now) => now.Index == link.Index && PacketSocket.IsBound(BoundSocket);
 
+    /// <summary>Opens something more, which is closed with the port.</summary>
+    public T OpenBeside<T>(Func<Resources, T> open) => resources.Nest(open);
+
     public void Dispose() => resources.Dispose();
 }

@@ -20,6 +20,7 @@ internal static class Abi
     public const int PACKET_STATISTICS = 6;
     public const int PACKET_COPY_THRESH = 7;
     public const int PACKET_VERSION = 10;
+    public const int PACKET_QDISC_BYPASS = 20;
     public const int PACKET_FANOUT_DATA = 22;
     public const int PACKET_IGNORE_OUTGOING = 23;
     public const int TPACKET_V2 = 1;
@@ -57,6 +58,13 @@ internal static class Abi
     public const int IFA_ADDRESS = 1;
     public const int ARPHRD_ETHER = 1;
 
+    // Queueing disciplines, over netlink
+    public const int RTM_GETQDISC = 38;
+    public const int RTNLGRP_TC = 4;
+    public const int TCA_KIND = 1;
+    public const int TCA_OPTIONS = 2;
+    public const int TCA_TBF_PARMS = 1;
+
     // Generic netlink
     public const int GENL_ID_CTRL = 0x10;
     public const int CTRL_ATTR_MCAST_GRP_NAME = 1;
@@ -78,6 +86,7 @@ internal static class Abi
     public const int ETH_FLAG_RXVLAN = 1 << 8;
 
     // The C library, and libpcap
+    public const int _SC_NPROCESSORS_ONLN = 84;
     public const int SIG_DFL = 0;
     public const int STATX_TYPE = 1;
     public const int PCAP_D_IN = 1;

@@ -79,6 +79,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "sched_yield")]
     public static partial void Yield();
 
+    [LibraryImport(Library, EntryPoint = "sysconf")]
+    public static partial long SystemSetting(int name);
+
     [LibraryImport(Library, EntryPoint = "kill", SetLastError = true)]
     public static partial int Kill(int process, int signal);
 

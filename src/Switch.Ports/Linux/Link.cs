@@ -34,6 +34,9 @@ internal sealed record Link(string Name, int Index)
     /// <summary>The card takes VLAN tags out of frames before XDP sees them.</summary>
     public bool StripsVlanTags { get; init; }
 
+    /// <summary>It is shaped, and in a way that holds frames back but does not stand in for a failure.</summary>
+    public bool HoldsFramesBack { get; init; }
+
     public bool IsVeth => Kind == "veth";
 
     /// <summary>Someone has chosen a queueing discipline, as Mininet does to limit a link's rate.</summary>

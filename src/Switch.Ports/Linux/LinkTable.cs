@@ -3,31 +3,56 @@ using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
+/// <summary>The kernel's word that an interface has changed.</summary>
+internal readonly record struct LinkNotice(int Index, string Name, bool IsUp);
+
 /// <summary>Asks the kernel about interfaces. One thread at a time.</summary>
 internal sealed class LinkTable : IDisposable
 {
     private const int LinkHeaderLength = 16;
     private const int AddressHeaderLength = 8;
     private const ushort NameAttribute = 3;
+    private const uint Enabled = 1;
+    private const uint Carrier = 0x10000;
 
     private readonly Netlink _route = new(Netlink.Route);
 
-    /// <summary>The index and name in a link notification.</summary>
-    public static (int Index, string Name) Subject(byte[] message)
+    /// <summary>What a link notification says.</summary>
+    public static LinkNotice NoticeOf(byte[] message)
     {
         byte[]? name = Netlink.Attributes(message, LinkHeaderLength).GetValueOrDefault(NameAttribute);
-        return (IndexOf(message), Netlink.Text(name));
+        return new LinkNotice(IndexOf(message), Netlink.Text(name), HasFlags(message, Enabled | Carrier));
     }
 
-    /// <summary>Null if there is no such interface.</summary>
+    /// <summary>
+    /// Messages on links, addresses and queueing disciplines have the interface's index in the same place.
+    /// </summary>
+    public static int IndexOf(byte[] message) => BitConverter.ToInt32(message, 4);
+
+    /// <summary>The interfaces with these names, in order, with null for one that does not exist.</summary>
+    public Link?[] Find(IEnumerable<string> names)
+    {
+        Link?[] links = [.. names.Select(Find)];
+        if (!links.Any(link => link is { IsShaped: true }))
+            return links;
+
+        // The kernel lists the disciplines of all interfaces at once.
+        IEnumerable<Qdisc> qdiscs = _route
+            .Ask(RTM_GETQDISC, new byte[Qdisc.HeaderLength], dump: true)
+            .Select(Qdisc.Read);
+        HashSet<int> failing = [.. qdiscs.Where(qdisc => qdisc.MayBeAFailure).Select(qdisc => qdisc.LinkIndex)];
+        return [.. links.Select(WithShaper)];
+
+        Link? WithShaper(Link? link) =>
+            link is { IsShaped: true } ? link with { HoldsFramesBack = !failing.Contains(link.Index) } : link;
+    }
+
+    /// <summary>Null if there is no such interface. It does not look into its queueing disciplines.</summary>
     public Link? Find(string name)
     {
-        const uint Enabled = 1;
-        const uint Carrier = 0x10000;
         if (Ask(name) is not { } message)
             return null;
         Dictionary<int, byte[]> attributes = Netlink.Attributes(message, LinkHeaderLength);
-        uint flags = BitConverter.ToUInt32(message, 8);
         Dictionary<int, byte[]> info = Netlink.Attributes(attributes.GetValueOrDefault(IFLA_LINKINFO, []));
         string kind = Netlink.Text(info.GetValueOrDefault(IFLA_INFO_KIND));
         (int queues, int sendQueues) = Ethtool.Queues(_route.Descriptor, name);
@@ -35,8 +60,8 @@ internal sealed class LinkTable : IDisposable
         {
             IsEthernet = BitConverter.ToUInt16(message, 2) == ARPHRD_ETHER,
             Mtu = BitConverter.ToInt32(attributes[IFLA_MTU]),
-            IsEnabled = (flags & Enabled) != 0,
-            IsUp = (flags & (Enabled | Carrier)) == (Enabled | Carrier),
+            IsEnabled = HasFlags(message, Enabled),
+            IsUp = HasFlags(message, Enabled | Carrier),
             HasMaster = attributes.ContainsKey(IFLA_MASTER),
             Kind = kind,
             Qdisc = Netlink.Text(attributes.GetValueOrDefault(IFLA_QDISC)),
@@ -69,8 +94,7 @@ internal sealed class LinkTable : IDisposable
 
     public void Dispose() => _route.Dispose();
 
-    // Messages on links and on addresses have the interface's index in the same place.
-    private static int IndexOf(byte[] message) => BitConverter.ToInt32(message, 4);
+    private static bool HasFlags(byte[] message, uint flags) => (BitConverter.ToUInt32(message, 8) & flags) == flags;
 
     private byte[]? Ask(string name)
     {

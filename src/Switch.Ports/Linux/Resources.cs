@@ -29,6 +29,15 @@ internal sealed class Resources : IDisposable
         }
     }
 
+    /// <summary>Like <see cref="Open"/>, but what it opens then belongs to these.</summary>
+    public T Nest<T>(Func<Resources, T> open) =>
+        Open(nested =>
+        {
+            T opened = open(nested);
+            Add(nested);
+            return opened;
+        });
+
     public void Dispose()
     {
         while (_owned.TryPop(out IDisposable? resource))

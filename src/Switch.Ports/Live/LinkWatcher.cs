@@ -12,6 +12,7 @@ internal sealed class LinkWatcher : IDisposable
     private const int SecondLookMilliseconds = 250;
 
     private readonly Netlink _links = new(Netlink.Route);
+    private readonly Netlink _qdiscs = new(Netlink.Route);
     private readonly Netlink _drivers = new(Netlink.Generic);
     private readonly Doorbell _stop = new();
     private Thread? _thread;
@@ -21,6 +22,7 @@ internal sealed class LinkWatcher : IDisposable
     public LinkWatcher(bool xdpFeatures)
     {
         _links.Subscribe(RTNLGRP_LINK);
+        _qdiscs.Subscribe(RTNLGRP_TC);
 
         // Both are looked up first, since an announcement could otherwise pass for the answer.
         GenericFamily? ethtool = GenericFamily.Find(_drivers, "ethtool");
@@ -35,7 +37,8 @@ internal sealed class LinkWatcher : IDisposable
     /// <param name="period">
     /// The milliseconds between looks for what is not announced, such as a driver's own changes.
     /// </param>
-    public void Start(Func<int, string, bool> concerns, Func<int> period, Action changed)
+    /// <param name="changed">Given the indexes of the interfaces that were announced to be down.</param>
+    public void Start(Func<int, string, bool> concerns, Func<int> period, Action<int[]> changed)
     {
         _thread = new Thread(() => Watch(concerns, period, changed)) { Name = "xsr-links", IsBackground = true };
         _thread.Start();
@@ -46,13 +49,15 @@ internal sealed class LinkWatcher : IDisposable
         _stop.Ring();
         _thread?.Join();
         _links.Dispose();
+        _qdiscs.Dispose();
         _drivers.Dispose();
         _stop.Dispose();
     }
 
-    private void Watch(Func<int, string, bool> concerns, Func<int> period, Action changed)
+    private void Watch(Func<int, string, bool> concerns, Func<int> period, Action<int[]> changed)
     {
-        PollEntry[] waits = [new(_stop.Descriptor), new(_links.Descriptor), new(_drivers.Descriptor)];
+        int[] descriptors = [_stop.Descriptor, _links.Descriptor, _qdiscs.Descriptor, _drivers.Descriptor];
+        PollEntry[] waits = [.. descriptors.Select(descriptor => new PollEntry(descriptor))];
         long due = Clock.Now + period();
         while (true)
         {
@@ -63,12 +68,16 @@ internal sealed class LinkWatcher : IDisposable
 
             // Announcements that were lost may have been about anything.
             List<byte[]>? links = _links.Drain();
-            bool linkChanged =
-                links is null || links.Select(LinkTable.Subject).Any(link => concerns(link.Index, link.Name));
+            LinkNotice[] notices =
+            [
+                .. (links ?? []).Select(LinkTable.NoticeOf).Where(link => concerns(link.Index, link.Name)),
+            ];
+            bool linkChanged = links is null || notices.Length > 0;
+            bool qdiscChanged = _qdiscs.Drain()?.Any(message => concerns(LinkTable.IndexOf(message), "")) ?? true;
             bool driverChanged = _drivers.Drain() is not [];
-            if (linkChanged || driverChanged || Clock.Now >= due)
+            if (linkChanged || qdiscChanged || driverChanged || Clock.Now >= due)
             {
-                changed();
+                changed([.. notices.Where(link => !link.IsUp).Select(link => link.Index)]);
                 due = Clock.Now + (linkChanged ? SecondLookMilliseconds : period());
             }
         }

@@ -3,7 +3,6 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Filters;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Input;
-using Switch.Dataplane.Routes;
 using Switch.Ports.Linux;
 
 namespace Switch.Ports.Live;
@@ -23,6 +22,7 @@ internal sealed class LiveSwitch : IDisposable
     private readonly PortSet _ports;
     private readonly LinkWatcher _watcher;
     private readonly GarbageBudget _garbage = new();
+    private readonly RunQueue _runQueue = new();
     private bool _announced;
     private bool _stopped;
 
@@ -42,7 +42,7 @@ internal sealed class LiveSwitch : IDisposable
         {
             foreach ((Worker worker, int cpu) in _workers.Zip(config.Cpus ?? []))
                 worker.Pin(cpu);
-            ListenToPaths(snapshot);
+            Connect(snapshot);
             _ports.Start();
         }
         catch
@@ -73,7 +73,7 @@ internal sealed class LiveSwitch : IDisposable
                 );
             }
             var snapshot = new Snapshot(config, Snapshot);
-            ListenToPaths(snapshot);
+            Connect(snapshot);
             _ports.Reload(snapshot);
             Announce();
         }
@@ -108,6 +108,7 @@ internal sealed class LiveSwitch : IDisposable
 
         _watcher.Dispose();
         Array.ForEach(_workers, worker => worker.Dispose());
+        _runQueue.Dispose();
         lock (_lock)
             _ports.Dispose();
     }
@@ -124,14 +125,16 @@ internal sealed class LiveSwitch : IDisposable
 
     private int LookInterval() => Math.Max(ShortestLookInterval, LookIntervalForEachPort * _ports.Slots.Length);
 
-    private void FollowLinks()
+    private void FollowLinks(int[] announcedDown)
     {
         lock (_lock)
         {
             try
             {
-                if (!_stopped)
-                    _ports.Reconcile();
+                if (_stopped)
+                    return;
+                _ports.TakeDown(announcedDown);
+                _ports.Reconcile();
                 Announce();
             }
             catch (Exception error) when (error is PortException or OutOfMemoryException)
@@ -151,14 +154,12 @@ internal sealed class LiveSwitch : IDisposable
         _log.Forwarding(Snapshot.Config.Name, _ports.Slots.Length, FilterKernel.Name, _workers.Length);
     }
 
-    private void ListenToPaths(Snapshot snapshot) => snapshot.Edge?.Monitor.Changed = Tell;
-
-    private void Tell(EdgePath path)
+    private void Connect(Snapshot snapshot)
     {
-        string peer = path.Peer.Config.Name ?? $"site {path.Peer.Config.Site}";
-        if (path.Health.IsDead)
-            _log.PathDead(peer);
-        else
-            _log.PathBack(peer);
+        if (snapshot.Edge is not { } edge)
+            return;
+        var reporter = new EdgeReporter(snapshot.Config, edge, _log);
+        edge.Monitor.Connect(reporter.PathChanged, _runQueue.IsFull);
+        edge.Loops.Changed = reporter.PortChanged;
     }
 }

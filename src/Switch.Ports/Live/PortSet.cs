@@ -71,6 +71,19 @@ internal sealed class PortSet : IDisposable
         return failures;
     }
 
+    /// <summary>
+    /// Stops the use of interfaces that the kernel has said are down. Asking it for the rest can take milliseconds, and
+    /// meanwhile it may drop their frames without a word.
+    /// </summary>
+    public void TakeDown(int[] indexes)
+    {
+        PortSlot[] fallen = [.. Slots.Where(slot => slot.Link is { IsUp: true } link && indexes.Contains(link.Index))];
+        foreach (PortSlot slot in fallen)
+            slot.Link = slot.Link! with { IsUp = false };
+        if (fallen.Length > 0)
+            Publish();
+    }
+
     /// <summary>Moves to a new configuration. Ports that stay are not touched.</summary>
     /// <exception cref="InvalidInputException">
     /// A new or changed port would not open, and the old configuration is back.
@@ -160,9 +173,8 @@ internal sealed class PortSet : IDisposable
     private bool Refresh(PortSlot[] slots)
     {
         bool changed = false;
-        foreach (PortSlot slot in slots)
+        foreach ((PortSlot slot, Link? link) in slots.Zip(_links.Find(slots.Select(slot => slot.Config.Interface))))
         {
-            Link? link = _links.Find(slot.Config.Interface);
             changed |= link != slot.Link;
             slot.Link = link;
         }
@@ -251,6 +263,8 @@ internal sealed class PortSet : IDisposable
 
     private void Publish()
     {
+        foreach ((int position, PortSlot slot) in Slots.Index().Where(entry => entry.Item.LacksExpress))
+            slot.OpenExpress(RequestFor(slot, position));
         for (int i = 0; i < _workers.Length; i++)
             _workers[i].Configure(Snapshot, Slots.ToDictionary(slot => slot.Config.Id, slot => slot.BindingFor(i)));
         UpdateOffload();

@@ -4,6 +4,7 @@ using Switch.Dataplane.Frames;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
 using Switch.Ports.Offload;
+using Switch.Ports.Packet;
 
 namespace Switch.Ports.Live;
 
@@ -13,6 +14,9 @@ namespace Switch.Ports.Live;
 internal sealed class PortSlot(PortConfig config, int workers)
 {
     private long _kernelDrops;
+
+    // One for each worker. They are opened when first needed, and closed with the port.
+    private PacketSender[]? _express;
 
     public PortConfig Config { get; private set; } = config;
 
@@ -52,6 +56,12 @@ internal sealed class PortSlot(PortConfig config, int workers)
 
     public RateMeter Meter { get; } = new(Clock.Now);
 
+    public bool LacksExpress => NeedsExpress && _express is null;
+
+    // xdp sends past any queueing discipline anyway.
+    private bool NeedsExpress =>
+        Config.Role == PortRole.Core && Link is { HoldsFramesBack: true } && Port is { Backend: not Backend.Xdp };
+
     public OffloadCandidate AsOffloadCandidate() => new(Config, Link, Port, KernelCounters);
 
     public void Adopt(OpenPort port, Backend asked)
@@ -59,6 +69,7 @@ internal sealed class PortSlot(PortConfig config, int workers)
         Port = port;
         OpenedAs = (asked, Config.Role);
         _kernelDrops = 0;
+        _express = null;
         Backoff.Opened(Clock.Now);
     }
 
@@ -78,6 +89,20 @@ internal sealed class PortSlot(PortConfig config, int workers)
         return port;
     }
 
+    public void OpenExpress(PortRequest request)
+    {
+        try
+        {
+            _express = Port!.OpenBeside<PacketSender[]>(resources =>
+                [.. request.Spills.Select(_ => PacketSender.Express(request, resources))]
+            );
+        }
+        catch (PortException)
+        {
+            // Probes then wait with the data, until the next change tries again.
+        }
+    }
+
     public void CollectKernelDrops()
     {
         if (Port?.ReadKernelDrops() is not { } drops || drops.Count <= _kernelDrops)
@@ -95,6 +120,7 @@ internal sealed class PortSlot(PortConfig config, int workers)
         {
             Mtu = Link.Mtu,
             IsUp = Link.IsUp,
+            Express = NeedsExpress ? _express?[worker] : null,
             InfersCardWork = Config.Role == PortRole.Access && Port.Backend != Backend.Packet,
         };
     }

@@ -40,7 +40,7 @@ internal sealed class Prober
     /// <exception cref="InvalidInputException">The probe cannot start from that port.</exception>
     public async Task<ProbeOutcome> SendAsync(ProbeOrder order, TimeSpan timeout, CancellationToken stopping)
     {
-        ulong token = (ulong)Random.Shared.NextInt64() | ProbeRequest.OperatorToken;
+        ulong token = (ulong)Random.Shared.NextInt64() | Probe.OperatorToken;
         var waiter = new TaskCompletionSource<Arrival>(TaskCreationOptions.RunContinuationsAsynchronously);
         _waiting[token] = waiter;
         try

@@ -18,11 +18,11 @@ internal static partial class SwitchLog
     [LoggerMessage(3, LogLevel.Warning, "port {Id} ({Interface}): {Advice}")]
     public static partial void PortWarning(this ILogger log, int id, string @interface, string advice);
 
-    [LoggerMessage(4, LogLevel.Warning, "a path to {Peer} is dead; its flows have moved")]
-    public static partial void PathDead(this ILogger log, string peer);
+    [LoggerMessage(4, LogLevel.Warning, "a path to {Peer} is dead; its flows have moved off port {Port}: {Evidence}")]
+    public static partial void PathDead(this ILogger log, string peer, int port, string evidence);
 
-    [LoggerMessage(5, LogLevel.Information, "a path to {Peer} is back")]
-    public static partial void PathBack(this ILogger log, string peer);
+    [LoggerMessage(5, LogLevel.Information, "a path to {Peer} is back, by port {Port}: {Evidence}")]
+    public static partial void PathBack(this ILogger log, string peer, int port, string evidence);
 
     [LoggerMessage(6, LogLevel.Error, "cannot follow the interfaces: {Cause}")]
     public static partial void WatchFailed(this ILogger log, string cause);

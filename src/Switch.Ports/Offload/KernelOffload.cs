@@ -51,7 +51,9 @@ internal sealed class KernelOffload : IDisposable
         int[] limits = new int[OffloadMaps.Ports];
         foreach ((OffloadCandidate port, OffloadState state) in ports.Zip(states))
             limits[port.Config.Id] = state.Sends ? port.Link!.Mtu + Ethernet.HeaderLength : 0;
-        if (!limits.AsSpan().SequenceEqual(_limits))
+
+        // Even if they are as before, since the kernel closes a port by itself when its link goes.
+        if (_maps is not null)
             WriteLimits(limits);
         return states;
     }

@@ -7,7 +7,8 @@ namespace Switch.Ports.Offload;
 
 /// <summary>
 /// The maps of the ports, by id. They outlast reloads, so the counters do too. A redirect can fail after the program
-/// has returned, and most drivers count that nowhere, so two tracepoints do.
+/// has returned, and most drivers count that nowhere, so two tracepoints do. If the link has gone they also close the
+/// port at once, so that the next frame goes up to the daemon, which can send it back.
 /// </summary>
 internal sealed class OffloadMaps : IDisposable
 {
@@ -20,6 +21,10 @@ internal sealed class OffloadMaps : IDisposable
     public const int SentBytes = 3;
     public const int Refused = 4;
     public const int DriverFull = 5;
+
+    // What the tracepoints' programs keep across calls.
+    private const Register PortId = Register.R7;
+    private const Register Error = Register.R8;
 
     private readonly Resources _resources;
 
@@ -73,15 +78,18 @@ internal sealed class OffloadMaps : IDisposable
     // The kernel refuses a frame before it reaches the driver, as when a veth's peer has just lost its own program.
     private Assembler CountRefusals()
     {
+        const int ErrorArgument = 3;
         const int MapArgument = 5;
         const int KeyArgument = 6;
         var code = new Assembler();
         var leave = new Label();
         LoadArgument(code, Register.R2, MapArgument);
         code.JumpIf(Register.R2, Condition.NotEqual, Devices.Id, leave);
-        LoadArgument(code, Register.R2, KeyArgument);
-        code.Lookup(Counters.Descriptor, Register.R2, leave);
+        LoadArgument(code, PortId, KeyArgument);
+        LoadArgument(code, Error, ErrorArgument);
+        code.Lookup(Counters.Descriptor, PortId, leave);
         code.Count(Refused * sizeof(long), 1);
+        ClosePortIfLinkIsGone(code, leave);
         return Finish(code, leave, result: 0);
     }
 
@@ -102,20 +110,42 @@ internal sealed class OffloadMaps : IDisposable
     private Assembler CountDriverDrops()
     {
         const int DropsArgument = 3;
+        const int ErrorArgument = 4;
         const Register Drops = Register.R6;
         var code = new Assembler();
         var leave = new Label();
         LoadArgument(code, Drops, DropsArgument);
+        LoadArgument(code, Error, ErrorArgument);
         code.Move(Register.R2, 0);
         code.Lookup(_handingTo.Descriptor, Register.R2, leave);
-        code.Load(Width.Bits64, Register.R2, Register.R0, 0);
+        code.Load(Width.Bits64, PortId, Register.R0, 0);
         code.Move(Register.R1, 0);
         code.Store(Width.Bits64, Register.R0, 0, Register.R1);
         code.JumpIf(Drops, Condition.Equal, 0, leave);
-        code.JumpIf(Register.R2, Condition.Equal, 0, leave);
-        code.Add(Register.R2, -1);
-        code.Lookup(Counters.Descriptor, Register.R2, leave);
+        code.JumpIf(PortId, Condition.Equal, 0, leave);
+        code.Add(PortId, -1);
+        code.Lookup(Counters.Descriptor, PortId, leave);
         code.Count(DriverFull * sizeof(long), Drops);
+        ClosePortIfLinkIsGone(code, leave);
         return Finish(code, leave, result: 0);
+    }
+
+    // The daemon opens it again at its next look, if the link is there.
+    private void ClosePortIfLinkIsGone(Assembler code, Label leave)
+    {
+        // The argument is a negative errno in 32 bits.
+        const int LowBits = 0xFFFF;
+        var close = new Label();
+        code.Compute(Operation.And, Error, LowBits);
+        code.JumpIf(Error, Condition.Equal, -Errno.NetworkDown & LowBits, close);
+        code.JumpIf(Error, Condition.NotEqual, -Errno.NoAddress & LowBits, leave);
+
+        code.Mark(close);
+        code.Compute(Operation.And, PortId, SwitchConfig.MaxPortId);
+        code.Compute(Operation.ShiftLeft, PortId, 2);
+        code.LoadMapValue(Register.R1, Limits.Descriptor);
+        code.Add(Register.R1, PortId);
+        code.Move(Register.R2, 0);
+        code.Store(Width.Bits32, Register.R1, 0, Register.R2);
     }
 }

@@ -1,3 +1,4 @@
+using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
@@ -30,13 +31,21 @@ internal class PacketSender : IKernelChannel, ISender
 
     public int SendingSocket => _socket.Value;
 
+    /// <summary>A sender that hands its frames straight to the driver, past the queueing discipline.</summary>
+    public static PacketSender Express(PortRequest request, Resources resources)
+    {
+        var sender = new PacketSender(request, resources);
+        sender._socket.Set(PacketSocket.Level, Abi.PACKET_QDISC_BYPASS, 1, "send past the queueing discipline");
+        return sender;
+    }
+
     public virtual IReadOnlyList<int> Descriptors => [];
 
     public virtual int Receive(Span<Frame> frames, PortCounters counters) => 0;
 
     public virtual void Release() { }
 
-    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
+    public int Send(ReadOnlySpan<Frame> frames, PortCounters counters)
     {
         _messages.Fill(frames);
         int next = 0;
@@ -45,6 +54,9 @@ internal class PacketSender : IKernelChannel, ISender
             // The call stops at a message that fails, and tells the error only if that one was its first.
             int sent = Libc.SendMany(_socket.Value, _messages.AddressOf(next), _messages.Count - next, Libc.DontWait);
             bool failed = sent <= 0;
+            if (failed && SendFailure.ReasonOf(Errno.Last) == DropReason.PortDown)
+                return frames[_messages.FramesOf(next, _messages.Count)].Length;
+
             int end = next + (failed ? 1 : sent);
             ReadOnlySpan<Frame> done = frames[_messages.FramesOf(next, end)];
             if (failed)
@@ -53,5 +65,7 @@ internal class PacketSender : IKernelChannel, ISender
                 counters.CountSent(done);
             next = end;
         }
+
+        return 0;
     }
 }

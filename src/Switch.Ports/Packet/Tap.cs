@@ -1,3 +1,4 @@
+using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
@@ -32,7 +33,11 @@ internal sealed class Tap : IDisposable
         return Descriptor.WaitAny(waits, (int)Math.Max(0, timeout.TotalMilliseconds));
     }
 
-    public void Send(ReadOnlySpan<byte> frame) => Channel.Send([_outgoing.Copy(frame)], Counters);
+    public void Send(ReadOnlySpan<byte> frame)
+    {
+        int refused = Channel.Send([_outgoing.Copy(frame)], Counters);
+        Counters.Drop(DropReason.PortDown, refused);
+    }
 
     /// <summary>The next frame, or null if none is waiting.</summary>
     public byte[]? TryReceive()

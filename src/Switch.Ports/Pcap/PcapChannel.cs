@@ -42,16 +42,20 @@ internal sealed class PcapChannel(LibPcapLiveDevice device, Libpcap libpcap, Spi
 
     public void Release() { }
 
-    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
+    public int Send(ReadOnlySpan<Frame> frames, PortCounters counters)
     {
         for (int i = 0; i < frames.Length; i++)
         {
             int errno = libpcap.Inject(device, frames[i]);
             if (errno == 0)
                 counters.CountSent(frames.Slice(i, 1));
+            else if (SendFailure.ReasonOf(errno) == DropReason.PortDown)
+                return frames.Length - i;
             else
                 counters.Drop(SendFailure.ReasonOf(errno));
         }
+
+        return 0;
     }
 
     // Unlike GetNextPacket, this neither allocates nor waits. Its frame lasts only until the next call.

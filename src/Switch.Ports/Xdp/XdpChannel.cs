@@ -27,7 +27,7 @@ internal sealed class XdpChannel(XdpReceiver[] receivers, ISender sender) : IKer
 
     public void Release() => receivers[_turn].Release();
 
-    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters) => sender.Send(frames, counters);
+    public int Send(ReadOnlySpan<Frame> frames, PortCounters counters) => sender.Send(frames, counters);
 
     public bool Retry(PortCounters counters) => sender.Retry(counters);
 }

@@ -99,12 +99,7 @@ internal sealed class XdpPort : OpenPort
         try
         {
             var layout = XdpLayout.ForZeroCopy(Ethtool.ReceiveRingSlots(BoundSocket, Link.Name));
-            return Resources.Open(attempt =>
-            {
-                XdpSocket[] sockets = OpenSockets(layout, attempt);
-                resources.Add(attempt);
-                return sockets;
-            });
+            return resources.Nest(attempt => OpenSockets(layout, attempt));
         }
         catch (PortException error) when (error.Errno != Errno.Busy)
         {

@@ -37,9 +37,11 @@ internal sealed class XdpSender : ISender
             _free[_freeCount] = (long)(socket.Layout.ReceiveChunks + _freeCount) * _chunkSize;
     }
 
-    public void Send(ReadOnlySpan<Frame> frames, PortCounters counters)
+    public int Send(ReadOnlySpan<Frame> frames, PortCounters counters)
     {
         Reclaim();
+        uint start = _queued;
+        long sentBefore = counters.Sent;
         foreach (ref readonly Frame frame in frames)
         {
             if (frame.Length > _longestFrame)
@@ -59,46 +61,72 @@ internal sealed class XdpSender : ISender
         }
 
         _transmit.Producer = _queued;
-        Retry(counters);
+        bool linkIsGone = !TryPush(counters);
+        bool allWait = counters.Sent - sentBefore == frames.Length;
+        if (!linkIsGone || !allWait)
+            return 0;
+        Withdraw(start, counters);
+        return frames.Length;
     }
 
     public bool Retry(PortCounters counters)
     {
-        if (_transmit.Consumer != _queued && _transmit.NeedsWakeup)
-        {
-            if (_socket.Layout.IsZeroCopy)
-                Kick();
-            else
-                SendByCopy(counters);
-        }
-
+        TryPush(counters);
         return _transmit.Consumer != _queued;
+    }
+
+    // False if the kernel has not even looked at the ring, because the link has gone.
+    private bool TryPush(PortCounters counters)
+    {
+        if (_transmit.Consumer == _queued || !_transmit.NeedsWakeup)
+            return true;
+        if (!_socket.Layout.IsZeroCopy)
+            return TrySendByCopy(counters);
+        Kick();
+        return true;
     }
 
     // In copy mode the call does the sending. It stops with EBUSY at each frame that the driver drops, and with EAGAIN
     // after its budget. Before Linux 6.17 the consumer's position lags, so only those errors show progress.
-    private void SendByCopy(PortCounters counters)
+    private bool TrySendByCopy(PortCounters counters)
     {
         int pending = (int)(_queued - _transmit.Consumer);
-        int dropsLeft = pending;
-        int budgetsLeft = pending / SmallestBudget;
+        int drops = 0;
+        int budgets = 0;
         for (uint first = _transmit.Consumer; first != _queued; first = _transmit.Consumer)
         {
             int errno = Kick();
-            if (errno == Errno.Busy && dropsLeft > 0)
+            if (errno == Errno.Busy && drops < pending)
             {
-                dropsLeft--;
+                drops++;
                 CountAsDropped(first, counters);
             }
-            else if (errno == Errno.TryAgain && budgetsLeft > 0)
+            else if (errno == Errno.TryAgain && budgets < pending / SmallestBudget)
             {
-                budgetsLeft--;
+                budgets++;
             }
             else
             {
-                return;
+                bool wasFirstCall = drops + budgets == 0;
+                return !wasFirstCall || SendFailure.ReasonOf(errno) != DropReason.PortDown;
             }
         }
+
+        return true;
+    }
+
+    // Takes back what has been queued from a position on, which the kernel must not have seen.
+    private void Withdraw(uint start, PortCounters counters)
+    {
+        while (_queued != start)
+        {
+            XdpDescriptor part = _transmit[--_queued];
+            _free[_freeCount++] = part.Offset;
+            counters.SentBytes -= part.Length;
+            counters.Sent -= part.HasMoreParts ? 0 : 1;
+        }
+
+        _transmit.Producer = _queued;
     }
 
     // Returns 0, or the errno.

@@ -17,9 +17,9 @@ public class ProtectionTests
         using var stream = new UdpStream(network, "h1", "h3");
         Assert.Equal(["s1", "s2", "s3"], Trace(network));
 
-        // Neither failure touches a link of s1, so only probes can tell it.
+        // Neither failure touches a link of s1, so only what comes back, or does not, can tell it.
         if (failure == "cut")
-            network.Testbed["s2"].Run("ip", "link", "set", "dev", network.Interface("s2", "s3"), "down");
+            network.SetLink("s2", "s3", "down");
         else
             network["s2"].Freeze();
         stream.Flows();
@@ -27,7 +27,7 @@ public class ProtectionTests
         network["s1"].Process.WaitFor("a path to s3 is dead");
 
         if (failure == "cut")
-            network.Testbed["s2"].Run("ip", "link", "set", "dev", network.Interface("s2", "s3"), "up");
+            network.SetLink("s2", "s3", "up");
         else
             network["s2"].Thaw();
         network["s1"].Process.WaitFor("a path to s3 is back");
@@ -35,15 +35,31 @@ public class ProtectionTests
         stream.Flows();
     }
 
+    [Theory]
+    [InlineData("s1", "s2")]
+    [InlineData("s2", "s3")]
+    public void Flows_leave_a_link_that_silently_loses_one_direction_and_the_log_says_why(string from, string to)
+    {
+        using var network = new LiveNetwork(TopologyGenerator.Ring(5));
+        using var stream = new UdpStream(network, "h1", "h3");
+        network
+            .Testbed[from]
+            .Run("tc", "qdisc", "add", "dev", network.Interface(from, to), "root", "pfifo", "limit", "0");
+        stream.Flows();
+        network["s1"].Process.WaitFor("a path to s3 is dead");
+        Assert.Matches(@"a path to s3 is dead.*: \d+ probes went unanswered", network["s1"].Process.Output);
+        Assert.Equal(["s1", "s5", "s4", "s3"], Trace(network));
+    }
+
     [Fact]
     public void Arp_works_though_the_tree_broke_while_the_network_was_idle()
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(5));
-        network.Testbed["s2"].Run("ip", "link", "set", "dev", network.Interface("s2", "s3"), "down");
+        network.SetLink("s2", "s3", "down");
         network.Ping("h1", "h3");
 
         // Every host gets a broadcast exactly once while the tree is out of use.
-        Tap[] hosts = [.. Enumerable.Range(1, 5).Select(i => network.Testbed[$"h{i}"].Listen($"h{i}-eth0"))];
+        Tap[] hosts = [.. Enumerable.Range(1, 5).Select(i => network.Listen($"h{i}"))];
         byte[][] frames =
         [
             .. Enumerable

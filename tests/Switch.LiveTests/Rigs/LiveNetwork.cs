@@ -1,10 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text.Json;
 using Switch.Control;
 using Switch.Control.Compiling;
 using Switch.Control.Graphs;
 using Switch.Control.Topologies;
 using Switch.Dataplane.Configuration;
+using Switch.Ports.Packet;
 
 namespace Switch.LiveTests.Rigs;
 
@@ -56,6 +58,25 @@ internal sealed class LiveNetwork : IDisposable
     public IEnumerable<Daemon> Daemons => _daemons.Values;
 
     public Daemon this[string name] => _daemons[name];
+
+    public static TheoryData<string> Modes => ["pcap", "packet", "xdp", "offload"];
+
+    /// <summary>A network in one of the <see cref="Modes"/>.</summary>
+    public static LiveNetwork InMode(Topology topology, string mode) =>
+        mode == "offload" ? new LiveNetwork(topology, "auto", flags: "--offload") : new LiveNetwork(topology, mode);
+
+    public Tap Listen(string host) => Testbed[host].Listen($"{host}-eth0");
+
+    /// <summary>Sets the interface of a switch that leads to a neighbour.</summary>
+    public void SetLink(string name, string neighbour, string state) =>
+        Testbed[name].Run("ip", "link", "set", "dev", Interface(name, neighbour), state);
+
+    /// <summary>What a switch's status says of its port to a neighbour.</summary>
+    public JsonElement PortTo(string name, string neighbour) =>
+        this[name]
+            .Status.GetProperty("ports")
+            .EnumerateArray()
+            .First(port => port.GetProperty("peer").ValueEquals(neighbour));
 
     public IPAddress Address(string host, bool ipv6 = false)
     {

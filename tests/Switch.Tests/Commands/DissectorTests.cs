@@ -190,7 +190,7 @@ public sealed class DissectorTests : IDisposable
         {
             // Wireshark looks behind any number of tags, so it may find a header where a switch finds none.
             ParseResult result = FrameParser.Parse(pair.First, CarrierSettings.Default, out ParsedFrame parsed);
-            if (result == ParseResult.Xsr && parsed.Header is { Version: 0, Kind: <= LabelKind.Tree })
+            if (result == ParseResult.Xsr && parsed.Header.Version == 0)
                 Assert.Equal(Convert.ToHexStringLower(parsed.Header.Route), pair.Second[0].Split(',')[0]);
             else if (result != ParseResult.NotXsr)
                 Assert.True(pair.Second[0] == "" || pair.Second[1] != "", Convert.ToHexString(pair.First));

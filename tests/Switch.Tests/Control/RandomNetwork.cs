@@ -56,6 +56,8 @@ internal sealed class RandomNetwork
 
     public T Draw<T>(Gen<T> generator) => generator.Generate(_pcg, null, out _);
 
+    public T Pick<T>(IReadOnlyList<T> items) => items[Draw(Gen.Int[0, items.Count - 1])];
+
     public double Cost(IEnumerable<int> links) => links.Sum(link => Topology.Links[link].Cost ?? 1);
 
     /// <summary>The cost between two hosts' switches, by Bellman-Ford. Infinite if there is no path.</summary>

@@ -22,7 +22,8 @@ public class TopologyExplanationTests
     [Theory]
     [InlineData("008f02", "s2", "hop_limit")]
     [InlineData("038f00", "s1", "unknown_epoch")]
-    [InlineData("0c8f00", "s1", "bad_version")]
+    [InlineData("108f00", "s1", "bad_version")]
+    [InlineData("0c8f00", "s1", "hop_limit")]
     [InlineData("048f00", "s1", "unguarded_multicast")]
     public void A_label_that_dies_says_where_and_why(string start, string where, string why)
     {

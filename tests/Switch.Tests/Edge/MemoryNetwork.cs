@@ -16,6 +16,10 @@ internal sealed record Crossing(string From, string To, byte[] Frame)
     public bool IsProbe =>
         FrameParser.Parse(Frame, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr
         && parsed.Next == NextProtocol.Probe;
+
+    public bool IsReturned =>
+        FrameParser.Parse(Frame, CarrierSettings.Default, out ParsedFrame parsed) == ParseResult.Xsr
+        && parsed.Header.IsReturned;
 }
 
 /// <summary>
@@ -23,6 +27,8 @@ internal sealed record Crossing(string From, string To, byte[] Frame)
 /// </summary>
 internal sealed class MemoryNetwork
 {
+    private const int MostFramesAtOnce = 100_000;
+
     private readonly SwitchGraph _graph;
     private readonly MemorySwitch[] _switches;
     private readonly PriorityQueue<(int Node, int Port, byte[] Frame), (long Time, long Order)> _inFlight = new();
@@ -52,6 +58,9 @@ internal sealed class MemoryNetwork
 
     public List<(string Host, byte[] Frame)> Delivered { get; } = [];
 
+    /// <summary>Sets of hosts that are really one LAN: what one gets, the others send a millisecond later.</summary>
+    public List<string[]> Lans { get; } = [];
+
     public List<Crossing> Crossings { get; } = [];
 
     /// <summary>The switches that the last <see cref="Send"/> passed, after the first.</summary>
@@ -79,6 +88,8 @@ internal sealed class MemoryNetwork
         return frame;
     }
 
+    public static byte[] InVlan(int vlan, byte[] frame) => [.. frame[..12], 0x81, 0, 0, (byte)vlan, .. frame[12..]];
+
     /// <summary>A network where each host <c>hN</c> has announced the address N.</summary>
     public static MemoryNetwork Acquainted(Topology topology)
     {
@@ -98,7 +109,7 @@ internal sealed class MemoryNetwork
     {
         Delivered.Clear();
         Crossings.Clear();
-        _inFlight.Enqueue((_graph.Host(host).Switch, _graph.Host(host).Port, frame), (Now, _order++));
+        Inject(host, frame, delay: 0);
         Settle();
         return [.. Delivered.Select(delivery => delivery.Host).Order()];
     }
@@ -131,23 +142,39 @@ internal sealed class MemoryNetwork
     }
 
     /// <summary>Tells a switch the state of its link to a neighbour.</summary>
-    public void SetPort(string name, string neighbour, bool up)
+    public void SetPort(string name, string neighbour, bool up) =>
+        Rebind(name, neighbour, binding => binding with { IsUp = up });
+
+    /// <summary>Tells both switches the state of the link between them.</summary>
+    public void SetLink(string a, string b, bool up)
+    {
+        SetPort(a, b, up);
+        SetPort(b, a, up);
+    }
+
+    /// <summary>Changes what stands behind a switch's port to a neighbour.</summary>
+    public void Rebind(string name, string neighbour, Func<PortBinding, PortBinding> change)
     {
         Pipeline pipeline = this[name].Pipeline;
         Dictionary<int, PortBinding> bindings = pipeline.Ports.All.ToDictionary(port => port.Id, port => port.Binding);
         pipeline.Configure(pipeline.Snapshot, id =>
-            _graph.PeerName(_graph.Switch(name), id) == neighbour ? bindings[id] with { IsUp = up } : bindings[id]
+            _graph.PeerName(_graph.Switch(name), id) == neighbour ? change(bindings[id]) : bindings[id]
         );
     }
+
+    private void Inject(string host, byte[] frame, int delay) =>
+        _inFlight.Enqueue((_graph.Host(host).Switch, _graph.Host(host).Port, frame), (Now + delay, _order++));
 
     private void Settle()
     {
         Array.ForEach(_switches, node => node.Pipeline.Now = Now);
+        long first = _order;
         while (
             _inFlight.TryPeek(out (int Node, int Port, byte[] Frame) arrival, out (long Time, long) when)
             && when.Time <= Now
         )
         {
+            Assert.True(_order - first < MostFramesAtOnce, "frames circle");
             _inFlight.Dequeue();
             _switches[arrival.Node].Receive(arrival.Port, arrival.Frame);
         }
@@ -159,6 +186,8 @@ internal sealed class MemoryNetwork
         if (link.Host is { } host)
         {
             Delivered.Add((host.Host, frame));
+            foreach (string other in Lans.Find(lan => lan.Contains(host.Host))?.Except([host.Host]) ?? [])
+                Inject(other, frame, delay: 1);
         }
         else if (Delay(_graph.Switches[node], _graph.Switches[link.Far]) is { } delay)
         {

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Frames;
+using Switch.Dataplane.Learning;
 using Switch.Dataplane.Routes;
 using Switch.Dataplane.Segmentation;
 using Switch.Tests.Fixtures;
@@ -156,7 +157,7 @@ internal sealed class FrameFuzzing
             target.Receive(port.Id, [.. Fixture.HostFrame(Fixture.Broadcast, Fixture.HostA)[..30], 239, 1, 2, 3]);
             foreach (SitePort far in farPorts)
             {
-                target.Pipeline.Snapshot.Edge!.Hosts.Learn(Fixture.HostB, far, 0);
+                target.Pipeline.Snapshot.Edge!.Hosts.Learn(new HostKey(Fixture.HostB), far, 0);
                 target.Receive(port.Id, Fixture.HostFrame(Fixture.HostB, Fixture.HostA));
             }
         }

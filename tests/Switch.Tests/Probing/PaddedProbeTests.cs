@@ -143,7 +143,7 @@ public class PaddedProbeTests
 
         Port start = pipeline.Ports.All.Single(port => port.IsAccess);
         byte[] route = network.EdgeOf("s1").Routes.Peers.Single(peer => peer.Config.Name == "s3").Config.Paths[0].To[0];
-        pipeline.Send(new ProbeRequest(start.Id, epoch: 0, route, ProbeRequest.OperatorToken) { Size = size });
+        pipeline.Send(new ProbeRequest(start.Id, epoch: 0, route, Probe.OperatorToken) { Size = size });
         pipeline.Flush();
         network.Advance(1);
         return answers;

@@ -116,8 +116,10 @@ public class ProtectionTests
                 wakes[to] = network.Now + (random.Next(4) == 0 ? random.Next(16) : 0);
             return (int)(wakes[to] - network.Now);
         };
+        List<string> changes = [];
+        network.EdgeOf("s1").Monitor.Connect(change => changes.Add($"{network.Now} {change.Evidence}"), () => false);
         Stream(network, 30_000);
-        Assert.Equal(0, network.EdgeOf("s1").Monitor.Failovers);
+        Assert.True(changes.Count == 0, string.Join('\n', changes));
     }
 
     [Fact]
@@ -132,20 +134,89 @@ public class ProtectionTests
     }
 
     [Fact]
-    public void A_path_that_broke_before_its_first_use_is_left_as_quickly()
+    public void A_path_that_has_never_answered_is_given_a_second_since_it_may_only_be_long()
     {
         var network = new MemoryNetwork(Ring) { Delay = Cut("s2", "s3") };
-        Assert.InRange(
-            Enumerable
-                .Range(0, 200)
-                .Count(_ =>
-                {
-                    network.Advance(1);
-                    return network.Send("h1", Frame(1, 0)).Length < 4;
-                }),
-            1,
-            45
-        );
+        int incomplete = Enumerable
+            .Range(0, 1500)
+            .Count(_ =>
+            {
+                network.Advance(1);
+                return network.Send("h1", Frame(1, 0)).Length < 4;
+            });
+        Assert.InRange(incomplete, 1000, 1200);
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(50)]
+    [InlineData(300)]
+    public void A_long_path_beside_a_short_one_is_never_left(int delay)
+    {
+        var network = new MemoryNetwork(Ring) { Delay = On("s2", "s3", () => delay) };
+        network.Send("h3", Frame(3, 0));
+        Stream(network, 5000);
+        network.Advance(60_000);
+        Stream(network, 5000);
+        Assert.Empty(Deaths(network));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Five_percent_loss_on_every_link_moves_no_flow(int seed)
+    {
+        MemoryNetwork network = Acquainted(Ring);
+        var random = new Random(seed);
+        network.Delay = (_, _) => random.Next(20) == 0 ? null : 0;
+        Assert.InRange(Stream(network, 60_000), 5000, 7000);
+        Assert.Empty(Deaths(network));
+    }
+
+    [Fact]
+    public void A_path_whose_probes_are_all_lost_stays_while_its_data_arrives()
+    {
+        // The way back is full, so that no answer gets through.
+        MemoryNetwork network = Acquainted(Ring);
+        Stream(network, 100);
+        network.Delay = (from, to) => (from, to) == ("s3", "s2") ? null : 0;
+        Assert.Equal(0, Stream(network, 5000));
+        Assert.Empty(Deaths(network));
+
+        network.Delay = Cut("s2", "s3");
+        Assert.InRange(Stream(network, 200), 1, 55);
+    }
+
+    [Fact]
+    public void A_queue_that_fills_and_overflows_moves_no_flow()
+    {
+        // The link sends a frame every other millisecond, and holds a thousand.
+        MemoryNetwork network = Acquainted(Ring);
+        Stream(network, 100);
+        long freeAt = 0;
+        network.Delay = (from, to) =>
+        {
+            if ((from, to) != ("s2", "s3"))
+                return 0;
+            if (freeAt - network.Now > 2000)
+                return null;
+            freeAt = Math.Max(freeAt, network.Now) + 2;
+            return (int)(freeAt - network.Now);
+        };
+        Stream(network, 10_000);
+        Assert.Empty(Deaths(network));
+    }
+
+    [Fact]
+    public void Full_cpus_excuse_a_silence_of_two_seconds_and_no_more()
+    {
+        MemoryNetwork network = Acquainted(Ring);
+        List<string> evidence = [];
+        network.EdgeOf("s1").Monitor.Connect(change => evidence.Add(change.Evidence), areCpusFull: () => true);
+        Stream(network, 100);
+        network.Delay = Cut("s2", "s3");
+        Assert.InRange(Stream(network, 3000), 2000, 2200);
+        Assert.Matches(@"^\d+ probes went unanswered.* for 2\d{3} ms", Assert.Single(evidence));
     }
 
     [Fact]
@@ -281,6 +352,12 @@ public class ProtectionTests
 
     private static Func<string, string, int?> Cut(string a, string b) =>
         (from, to) => (from, to) == (a, b) || (from, to) == (b, a) ? null : 0;
+
+    private static Func<string, string, int?> On(string a, string b, Func<int> delay) =>
+        (from, to) => (from, to) == (a, b) || (from, to) == (b, a) ? delay() : 0;
+
+    private static IEnumerable<string> Deaths(MemoryNetwork network) =>
+        Ring.Switches.Where(name => network.EdgeOf(name).Monitor.Failovers > 0);
 
     // Sends a frame each millisecond, and returns how many were not there at once.
     private static int Stream(MemoryNetwork network, int milliseconds, int from = 1, int to = 3) =>

@@ -10,7 +10,8 @@ namespace Switch.Host.Commands.Explaining;
 /// <param name="Arrived">The header that it came with. Null on an access port, where no frame is read as XSR.</param>
 /// <param name="Wrapped">The headers that the edge put on it, on its way to core ports.</param>
 /// <param name="Ports">The ports that it left by, in rising order.</param>
-/// <param name="Answered">Set for a probe that the switch answered: it is the answer that left.</param>
+/// <param name="IsForSwitch">It is a probe or an edge's message. If anything left, that was the answer.</param>
+/// <param name="IsReturned">The switch sent it back towards its edge.</param>
 internal sealed record Explanation(
     long Number,
     PortConfig Ingress,
@@ -19,8 +20,14 @@ internal sealed record Explanation(
     LabelReading[] Wrapped,
     PortConfig[] Ports,
     DropReason Drop,
-    bool Answered
-);
+    bool IsForSwitch,
+    bool IsReturned
+)
+{
+    public bool Answered => IsForSwitch && Ports.Length > 0;
+
+    public bool IsTaken => IsForSwitch && Ports.Length == 0;
+}
 
 /// <summary>Runs frames through a switch one by one, and watches what it does. The edge learns as it goes.</summary>
 internal sealed class Explainer
@@ -76,7 +83,8 @@ internal sealed class Explainer
             Wrapped: [.. _wrapped.Distinct()],
             Ports: [.. _sentTo.Select(id => _ports[id])],
             Drop: after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
-            Answered: after.Probes > _before.Probes
+            IsForSwitch: after.Probes > _before.Probes,
+            IsReturned: after.Returned > _before.Returned
         );
         _before = after;
         _sentTo.Clear();

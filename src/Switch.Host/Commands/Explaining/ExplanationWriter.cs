@@ -50,6 +50,8 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
         frame.Arrived?.WriteKeys(json);
         json.WriteObjects("wrapped", frame.Wrapped.Length > 0 ? frame.Wrapped : null, label => label.WriteKeys(json));
         json.WriteOptional("answered", frame.Answered ? true : null);
+        json.WriteOptional("taken", frame.IsTaken ? true : null);
+        json.WriteOptional("returned", frame.IsReturned ? true : null);
         json.WriteList("ports", frame.Ports, port => json.WriteNumberValue(port.Id));
         json.WriteKeyword<DropReason>("drop", frame.Drop == DropReason.None ? null : frame.Drop);
     }
@@ -59,6 +61,10 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
         List<(string Name, string Value)> lines = [.. frame.Arrived?.Lines() ?? []];
         foreach (LabelReading label in frame.Wrapped)
             lines.AddRange([("edge", "wraps the frame"), .. label.Lines()]);
+        if (frame.IsTaken)
+            lines.Add(("edge", "takes the frame, which is for the switch itself"));
+        if (frame.IsReturned)
+            lines.Add(("edge", "sends the frame back, since its host has moved"));
         if (frame.Ports.Length > 0)
             lines.Add((frame.Answered ? "answer" : "out", string.Join(", ", frame.Ports.Select(Describe))));
         if (frame.Drop != DropReason.None)

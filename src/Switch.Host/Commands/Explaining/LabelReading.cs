@@ -27,13 +27,13 @@ internal sealed record LabelReading(
             return null;
         XsrHeader header = parsed.Header;
         int epsilon = forwarder.Config.Epsilon;
-        bool reserved = header.Kind > LabelKind.Tree;
-        bool isReadable = !reserved && header.Version == 0;
+        bool isReserved = header.IsReturned && !forwarder.ReturnsFrames;
+        bool isReadable = !isReserved && header.Version == 0;
         string routeBits = string.Concat(header.Route.ToArray().Select(value => value.ToString("b8")));
         return new LabelReading(
             parsed.Carrier,
             header.Version,
-            reserved ? "reserved" : Keyword.Of(header.Kind),
+            isReserved ? "reserved" : KindOf(header),
             header.Epoch,
             parsed.Next,
             header.Hops,
@@ -43,6 +43,8 @@ internal sealed record LabelReading(
             InterfaceLabel: isReadable ? forwarder.DescribeLabel(header) : null
         );
     }
+
+    public static string KindOf(XsrHeader header) => header.IsReturned ? "returned" : Keyword.Of(header.Kind);
 
     public IEnumerable<(string Name, string Value)> Lines()
     {

@@ -62,7 +62,7 @@ internal static class TopologyExplanation
     private static string Heading(byte[] bytes, Attachment sender, int epsilon)
     {
         XsrHeader.TryRead(bytes, out XsrHeader header);
-        string kind = header.Kind > LabelKind.Tree ? "reserved kind" : Keyword.Of(header.Kind);
+        string kind = LabelReading.KindOf(header);
         return $"{kind} from {sender.Host}: epoch {header.Epoch}, next {header.Next}, hops {header.Hops}, "
             + $"route {Convert.ToHexStringLower(header.Route)}, e {header.FilterIndex(epsilon)}";
     }

@@ -49,7 +49,7 @@ internal static class StatusView
             port.Text("id"),
             port.Text("interface"),
             port.Text("role"),
-            port.Text("state"),
+            port.TryGetProperty("blockedFor", out _) ? "blocked" : port.Text("state"),
             BackEnd(port),
             port.Text("received"),
             port.Text("sent"),
@@ -68,6 +68,8 @@ internal static class StatusView
         string[] drops = [.. port.GetProperty("drops").EnumerateObject().Select(drop => $"{drop.Value} {drop.Name}")];
         if (drops.Length > 0)
             yield return $"dropped {string.Join(", ", drops)}";
+        if (port.Text("returned") is not ("" or "0"))
+            yield return $"sent {port.Text("returned")} back to their edge";
         foreach (JsonElement warning in port.List("warnings"))
             yield return warning.ToString();
 
@@ -90,7 +92,7 @@ internal static class StatusView
         ShowTable(console, ["to", "hosts", "paths, by output port"], routes.Concat(pins));
 
         JsonElement[] hosts = edge.List("hosts");
-        ShowTable(console, ["address", "switch", "port", "idle"], hosts.Take(MostHostsShown).Select(HostRow));
+        ShowTable(console, ["address", "vlan", "switch", "port", "idle"], hosts.Take(MostHostsShown).Select(HostRow));
         if (hosts.Length > MostHostsShown)
             console.WriteLine("--json lists more hosts.");
     }
@@ -107,7 +109,7 @@ internal static class StatusView
         [$"{Site(pin)} port {pin.Text("port")}", $"pinned from port {pin.Text("from")}", Path(pin)];
 
     private static string[] HostRow(JsonElement host) =>
-        [host.Text("address"), Site(host), host.Text("port"), $"{host.Text("idleSeconds")} s"];
+        [host.Text("address"), host.Text("vlan"), Site(host), host.Text("port"), $"{host.Text("idleSeconds")} s"];
 
     private static string Site(JsonElement place)
     {

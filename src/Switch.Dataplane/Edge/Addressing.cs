@@ -1,0 +1,132 @@
+using System.Runtime.InteropServices;
+using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Frames;
+using Switch.Dataplane.Learning;
+using Switch.Dataplane.Routes;
+using Switch.Wire;
+
+namespace Switch.Dataplane.Edge;
+
+/// <summary>What becomes of a host's frame. Its copies are valid until the next frame is addressed.</summary>
+internal readonly ref struct Dispatch(ReadOnlySpan<Copy> copies)
+{
+    /// <summary>The frame was for the switch itself.</summary>
+    public static Dispatch Taken => default;
+
+    public ReadOnlySpan<Copy> Copies { get; } = copies;
+
+    public DropReason Drop { get; private init; }
+
+    public bool ReachesEverySite { get; init; }
+
+    public bool IsTaken => Copies.IsEmpty && Drop == DropReason.None;
+
+    public static Dispatch Dropped(DropReason reason) => new() { Drop = reason };
+}
+
+/// <summary>Says where a host's frame is to go, by its destination address.</summary>
+internal sealed class Addressing(EdgeState edge, PortTable ports)
+{
+    private readonly EdgeRoutes _routes = edge.Routes;
+    private readonly List<Copy> _copies = [];
+
+    private ReadOnlySpan<Copy> Copies => CollectionsMarshal.AsSpan(_copies);
+
+    public Dispatch Choose(ReadOnlySpan<byte> frame, int ingress, long now)
+    {
+        _copies.Clear();
+        if (Ethernet.IsGroup(Ethernet.Destination(frame)))
+            return Flood(frame, ingress, _routes.GroupOf(frame), now);
+        if (!edge.Hosts.TryFind(HostKey.DestinationOf(frame), now, out SitePort place) || !CanReach(place))
+            return Flood(frame, ingress, group: null, now);
+
+        if (place.Site != _routes.Site)
+            AddUnicast(frame, ingress, place, now);
+        else if (place.Port != ingress)
+            _copies.Add(Copy.Local(place.Port));
+        else
+            return Dispatch.Dropped(DropReason.SamePort);
+        return new Dispatch(Copies);
+    }
+
+    /// <summary>Sends a frame to one of a peer's ports, whatever its address.</summary>
+    public Dispatch To(ReadOnlySpan<byte> frame, SitePort far, long now)
+    {
+        _copies.Clear();
+        AddToPeer(frame, far, now);
+        return new Dispatch(Copies);
+    }
+
+    private bool CanReach(SitePort place) =>
+        place.Site == _routes.Site ? ports.Find(place.Port) is { IsAccess: true, IsUp: true } : _routes.HasPlace(place);
+
+    private void AddUnicast(ReadOnlySpan<byte> frame, int ingress, SitePort far, long now)
+    {
+        EdgePath? pinned = edge.PinnedPath(ingress, far, now, out bool isOwnPin);
+        if (pinned is null || !edge.Monitor.Use(pinned, now))
+        {
+            AddToPeer(frame, far, now);
+            return;
+        }
+
+        ulong flags = isOwnPin ? OuterAddress.Pinned : 0;
+        _copies.Add(Copy.Along(pinned, to: 0, OuterAddress.Of(far) | flags));
+    }
+
+    private void AddToPeer(ReadOnlySpan<byte> frame, SitePort far, long now)
+    {
+        Peer peer = _routes.PeerAt(far.Site)!;
+        _copies.Add(Copy.Along(edge.PathOfFlow(frame, peer, now), peer.IndexOf(far.Port), OuterAddress.Of(far)));
+    }
+
+    // With no tree, or a broken one, each site or member gets a copy of its own along a live path.
+    private Dispatch Flood(ReadOnlySpan<byte> frame, int ingress, GroupConfig? group, long now)
+    {
+        IReadOnlyList<TreeConfig> trees = group?.Trees ?? _routes.Config.Flood;
+        if (trees.Count > 0 && edge.Monitor.UseTrees(now))
+            AddTrees(trees);
+        else if (group is null)
+            AddEverySite(frame, ingress, now);
+        else
+            AddMembers(frame, ingress, group.Members, now);
+
+        if (_copies.Count == 0)
+            return Dispatch.Dropped(DropReason.NoOutput);
+        return new Dispatch(Copies) { ReachesEverySite = group is null };
+    }
+
+    // These loops count, because an enumerator of a list's interface would be allocated.
+    private void AddTrees(IReadOnlyList<TreeConfig> trees)
+    {
+        for (int i = 0; i < trees.Count; i++)
+            _copies.Add(Copy.Down(trees[i]));
+    }
+
+    private void AddMembers(ReadOnlySpan<byte> frame, int ingress, IReadOnlyList<SitePort> members, long now)
+    {
+        for (int i = 0; i < members.Count; i++)
+        {
+            SitePort member = members[i];
+            if (member.Site != _routes.Site)
+                AddToPeer(frame, member, now);
+            else if (member.Port != ingress)
+                _copies.Add(Copy.Local(member.Port));
+        }
+    }
+
+    private void AddEverySite(ReadOnlySpan<byte> frame, int ingress, long now)
+    {
+        foreach (int port in _routes.AccessPorts)
+        {
+            if (port != ingress)
+                _copies.Add(Copy.Local(port));
+        }
+
+        foreach (Peer peer in _routes.Peers)
+        {
+            ulong destination = OuterAddress.Of(new SitePort(peer.Config.Site, 0)) | OuterAddress.WholeSite;
+            _copies.Add(Copy.Along(edge.PathOfFlow(frame, peer, now), to: 0, destination));
+        }
+    }
+}

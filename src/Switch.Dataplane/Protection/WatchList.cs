@@ -1,0 +1,71 @@
+using System.Diagnostics.CodeAnalysis;
+using Switch.Dataplane.Routes;
+
+namespace Switch.Dataplane.Protection;
+
+/// <summary>
+/// The paths that are being probed, and when each is due. Only use puts a path here, so an idle network has none.
+/// </summary>
+internal sealed class WatchList
+{
+    public const long IdleAfter = 1500;
+
+    private readonly Dictionary<uint, EdgePath> _paths = [];
+    private readonly List<EdgePath> _due = [];
+
+    public long NextDue { get; private set; } = long.MaxValue;
+
+    public bool TryFind(uint id, [NotNullWhen(true)] out EdgePath? path) => _paths.TryGetValue(id, out path);
+
+    /// <param name="due">Counts only for a path that is not watched yet.</param>
+    public void Add(EdgePath path, long lastUsed, long due)
+    {
+        PathHealth health = path.Health;
+        health.LastUsed = Math.Max(health.LastUsed, lastUsed);
+        if (!_paths.TryAdd(health.Id, path))
+            return;
+        health.Unanswered = 0;
+        health.SteadySince = PathHealth.NotSteady;
+        Schedule(health, due);
+    }
+
+    public void Schedule(PathHealth health, long due)
+    {
+        health.Due = due;
+        NextDue = Math.Min(NextDue, due);
+    }
+
+    public void Hasten(PathHealth health, long due) => Schedule(health, Math.Min(health.Due, due));
+
+    /// <summary>
+    /// The paths that are due, each of which must be scheduled again. Those that are idle leave the list.
+    /// </summary>
+    public List<EdgePath> TakeDue(long now)
+    {
+        _due.Clear();
+        NextDue = long.MaxValue;
+        foreach ((uint id, EdgePath path) in _paths)
+        {
+            if (path.Health.Due > now)
+                NextDue = Math.Min(NextDue, path.Health.Due);
+            else if (IsIdle(path.Health, now))
+                _paths.Remove(id);
+            else
+                _due.Add(path);
+        }
+
+        return _due;
+    }
+
+    private static bool IsIdle(PathHealth health, long now)
+    {
+        if (health.Used)
+            return false;
+        if (health.IsSettled && !health.IsWitness)
+            return true;
+
+        // A dead path that answers again is seen through its hold-down, however sparse the traffic.
+        bool isRecovering = health.IsDead && health.SteadySince != PathHealth.NotSteady;
+        return now - health.LastUsed > IdleAfter + (isRecovering ? health.HoldDown : 0);
+    }
+}
