@@ -53,6 +53,7 @@ local fields = {
     probe_ingress = ProtoField.uint16("xsr.probe.ingress", "Ingress port"),
     probe_egress = ProtoField.uint16("xsr.probe.egress", "Egress port"),
     probe_mark = ProtoField.uint32("xsr.probe.mark", "Inquires after the route with mark", base.HEX),
+    probe_host_mtu = ProtoField.uint16("xsr.probe.host_mtu", "MTU that the host's port needs"),
     probe_age = ProtoField.uint16("xsr.probe.age", "Milliseconds since that route's last frame"),
     probe_token = ProtoField.uint64("xsr.probe.token", "Token", base.HEX),
     probe_switch = ProtoField.string("xsr.probe.switch", "Switch"),
@@ -138,7 +139,12 @@ local function add_probe(payload, pinfo, tree)
     if probe_type == PROBE_HEARD then
         probe:add(fields.probe_age, payload(4, 2))
     elseif probe_type == PROBE_REQUEST and payload(2, 4):uint() ~= 0 then
-        probe:add(fields.probe_mark, payload(2, 4))
+        local is_operators = payload(6, 1):bitfield(0, 1) == 1
+        if is_operators then
+            probe:add(fields.probe_host_mtu, payload(4, 2))
+        else
+            probe:add(fields.probe_mark, payload(2, 4))
+        end
     elseif probe_type ~= PROBE_REQUEST then
         probe:add(fields.probe_ingress, payload(2, 2))
         probe:add(fields.probe_egress, payload(4, 2)):append_text(payload(4, 2):uint() == NO_PORT and " (none)" or "")

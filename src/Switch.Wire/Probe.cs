@@ -27,7 +27,7 @@ internal enum ProbeType : byte
 
 /// <summary>
 /// The payload of a probe: type (1 byte), name length (1), ingress port (2), egress port (2), token (8), name.
-/// A request leaves the name empty, and the ports too unless it is an inquiry. An answer repeats the token. Zeros may
+/// A request leaves the name empty, and has other uses for the ports. An answer repeats the token. Zeros may
 /// follow, as padding.
 /// </summary>
 internal readonly ref struct Probe
@@ -57,11 +57,11 @@ internal readonly ref struct Probe
     public bool IsOperators => (Token & OperatorToken) != 0;
 
     /// <summary>
-    /// In a request, the route that it inquires after, or 0. It stands in the place of the two ports.
+    /// In a monitor's request, the route that it inquires after, or 0. It stands in the place of the two ports.
     /// </summary>
     public uint RouteMark
     {
-        get => ((uint)Ingress << 16) | (uint)Egress;
+        get => IsOperators ? 0 : ((uint)Ingress << 16) | (uint)Egress;
         init
         {
             Ingress = (int)(value >> 16);
@@ -73,6 +73,9 @@ internal readonly ref struct Probe
     /// In the answer to an inquiry, the milliseconds since a host's frame last arrived on that route.
     /// </summary>
     public long? DataAge => Type == ProbeType.Heard ? Egress : null;
+
+    /// <summary>In an operator's request, the MTU that it needs of the host's port, or 0 if it does not say.</summary>
+    public int HostMtu => IsOperators ? Egress : 0;
 
     /// <summary>Whether a payload is a path monitor's probe, or the answer to one. Neither is ever padded.</summary>
     public static bool IsMonitors(ReadOnlySpan<byte> payload) =>

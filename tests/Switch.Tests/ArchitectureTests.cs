@@ -11,6 +11,10 @@ namespace Switch.Tests;
 /// <summary>Holds the code to the tables of folders in docs/architecture.md.</summary>
 public class ArchitectureTests
 {
+    // A static directive or an alias ends with a type's name.
+    private const string Directive =
+        @"^using (?:(?<space>Switch\.[\w.]+)|(?:static|\w+ =) (?<space>Switch\.[\w.]+)\.\w+);";
+
     private static readonly (string Folder, string[] StandsOn)[] Rows = ReadRows();
 
     [Fact]
@@ -86,8 +90,8 @@ public class ArchitectureTests
 
     private static IEnumerable<Use> Directives() =>
         from file in SourceFiles()
-        from directive in Regex.Matches(File.ReadAllText(file), @"^using (Switch\.[\w.]+);", RegexOptions.Multiline)
-        select new Use(FolderOfFile(file), FolderOfNamespace(directive.Groups[1].Value), Path.GetFileName(file));
+        from directive in Regex.Matches(File.ReadAllText(file), Directive, RegexOptions.Multiline)
+        select new Use(FolderOfFile(file), FolderOfNamespace(directive.Groups["space"].Value), Path.GetFileName(file));
 
     private static string[] SourceFiles() =>
         Directory.GetFiles(Repository.File("src"), "*.cs", SearchOption.AllDirectories);

@@ -178,6 +178,8 @@ public sealed class Forwarder
 
         if (xor == 0)
             return Verdict.Dropped(DropReason.Hairpin);
+
+        // XOR is its own inverse, so the same label leads back from the egress port to this one.
         int egress = ingress ^ xor;
         if (!HasPort(egress))
             return Verdict.Dropped(DropReason.NoSuchPort);

@@ -29,7 +29,9 @@ internal readonly ref struct Dispatch(ReadOnlySpan<Copy> copies)
 internal sealed class Addressing(EdgeState edge, PortTable ports)
 {
     private readonly EdgeRoutes _routes = edge.Routes;
-    private readonly List<Copy> _copies = [];
+
+    // Room for a copy to every access port, so that it never grows while frames flow.
+    private readonly List<Copy> _copies = new(edge.Routes.PlaceCount);
 
     private ReadOnlySpan<Copy> Copies => CollectionsMarshal.AsSpan(_copies);
 

@@ -82,7 +82,10 @@ internal sealed class Carryover
 
     private bool NamesSamePlaces(EdgeState previous, IReadOnlyList<PortConfig> ports)
     {
-        Dictionary<int, string> oldInterfaces = previous.Ports.ToDictionary(port => port.Id, port => port.Interface);
+        Dictionary<int, string> oldInterfaces = previous.PortConfigs.ToDictionary(
+            port => port.Id,
+            port => port.Interface
+        );
         bool accessPortsStay = ports
             .Where(port => port.Role == PortRole.Access)
             .All(port => oldInterfaces.GetValueOrDefault(port.Id, port.Interface) == port.Interface);

@@ -4,14 +4,14 @@ using Switch.Dataplane.Frames;
 namespace Switch.Dataplane.Edge;
 
 /// <summary>What hosts get of an XSR frame, and on which access ports. Any other outcome has no ports.</summary>
-internal readonly ref struct Delivery(Frame frame, ReadOnlySpan<int> ports)
+internal readonly ref struct Delivery(Frame frame, ReadOnlySpan<int> portIds)
 {
     /// <summary>The frame was for the switch itself.</summary>
     public static Delivery Taken => new() { IsTaken = true };
 
     public Frame Frame { get; } = frame;
 
-    public ReadOnlySpan<int> Ports { get; } = ports;
+    public ReadOnlySpan<int> PortIds { get; } = portIds;
 
     public DropReason Drop { get; private init; }
 

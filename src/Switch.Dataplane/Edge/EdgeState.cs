@@ -17,18 +17,18 @@ internal sealed class EdgeState
     /// <param name="previous">The edge that a reload replaces. <see cref="Carryover"/> says what survives.</param>
     public EdgeState(Forwarder forwarder, EdgeState? previous)
     {
-        Ports = forwarder.Config.Ports;
+        PortConfigs = forwarder.Config.Ports;
         ReturnsFrames = forwarder.ReturnsFrames;
         Routes = new EdgeRoutes(forwarder);
         LinkLocal = new LinkLocalFilter(Routes.Config.PassLinkLocal);
-        var carryover = new Carryover(previous, Routes, Ports);
+        var carryover = new Carryover(previous, Routes, PortConfigs);
         Hosts = carryover.Hosts();
         Loops = carryover.LoopGuard(Hosts);
         Followed = carryover.FollowedLabels();
         Monitor = carryover.Monitor();
     }
 
-    public IReadOnlyList<PortConfig> Ports { get; }
+    public IReadOnlyList<PortConfig> PortConfigs { get; }
 
     /// <summary>It sends back frames for hosts that have gone, and announces those that have come.</summary>
     public bool ReturnsFrames { get; }

@@ -40,7 +40,7 @@ internal sealed class FrameFlow
         Dispatch dispatch = _edge!.Ingress.Admit(frame.Bytes, ingress.Id, now);
         if (dispatch.IsTaken)
             ingress.Counters.Probes++;
-        Count(dispatch.Drop, ingress);
+        CountDrop(dispatch.Drop, ingress);
         foreach (ref readonly Copy copy in dispatch.Copies)
             Send(frame, ingress, copy, now);
     }
@@ -62,7 +62,7 @@ internal sealed class FrameFlow
         if (verdict.Drop == DropReason.HopLimit && IsProbe(parsed))
             return Conclude(_probes.Expire(frame, parsed, ingress, now), ingress);
         if (verdict.Drop != DropReason.None)
-            return Count(verdict.Drop, ingress);
+            return CountDrop(verdict.Drop, ingress);
 
         if (parsed.Header.Kind is LabelKind.Multicast or LabelKind.Tree)
             return FanOut(frame, parsed, ingress, _egressIds.AsSpan(0, verdict.Count), now);
@@ -91,7 +91,7 @@ internal sealed class FrameFlow
             frame.Bytes[parsed.HeaderOffset + XsrHeader.HopsOffset]--;
     }
 
-    private static DropReason Count(DropReason drop, Port ingress)
+    private static DropReason CountDrop(DropReason drop, Port ingress)
     {
         if (drop != DropReason.None)
             ingress.Counters.Drop(drop);
@@ -106,7 +106,7 @@ internal sealed class FrameFlow
             ingress.SendAhead(answer);
         else if (end.Answer is { } ordinary)
             ingress.Enqueue(ordinary);
-        return Count(end.Drop, ingress);
+        return CountDrop(end.Drop, ingress);
     }
 
     private void Send(Frame frame, Port ingress, in Copy copy, long now)
@@ -142,7 +142,7 @@ internal sealed class FrameFlow
     private DropReason Arrive(Frame frame, in ParsedFrame parsed, Port ingress, Port egress, long now)
     {
         if (parsed.Header.IsReturned)
-            return Count(TakeBack(frame, parsed, ingress, egress, now), ingress);
+            return CountDrop(TakeBack(frame, parsed, ingress, egress, now), ingress);
         if (IsProbe(parsed))
             return Conclude(_probes.Arrive(frame, parsed, ingress, egress.Id, now), ingress);
 
@@ -178,9 +178,9 @@ internal sealed class FrameFlow
 
         if (delivery.IsTaken)
             ingress.Counters.Probes++;
-        foreach (int id in delivery.Ports)
+        foreach (int id in delivery.PortIds)
             SendToHosts(delivery.Frame, _ports[id], now);
-        return Count(delivery.Drop, ingress);
+        return CountDrop(delivery.Drop, ingress);
     }
 
     private bool TryReturn(Frame frame, in ParsedFrame parsed, Port egress, bool hostIsGone, long now)

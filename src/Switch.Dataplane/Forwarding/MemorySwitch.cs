@@ -20,7 +20,7 @@ internal sealed class MemorySwitch
 
     public MemorySwitch(SwitchConfig config, FrameSink sink) =>
         Pipeline = new Pipeline(new Snapshot(config), id => new PortBinding(
-            new SinkPort(id, sink),
+            new SinkChannel(id, sink),
             new PortCounters()
         ));
 
@@ -56,7 +56,7 @@ internal sealed class MemorySwitch
         return merged.CardWork.SegmentSize > 0;
     }
 
-    private sealed class SinkPort(int id, FrameSink sink) : IChannel
+    private sealed class SinkChannel(int id, FrameSink sink) : IChannel
     {
         public int Receive(Span<Frame> frames, PortCounters counters) => 0;
 

@@ -160,12 +160,12 @@ internal sealed class Pipeline
     private void Accept(in Frame frame, Port ingress)
     {
         if (SoftwareCard.HasWork(frame, ingress.Binding, out CardWork work))
-            FinishAndRoute(frame, work, ingress);
+            FinishAndEnter(frame, work, ingress);
         else
-            Route(frame, ingress);
+            EnterFlow(frame, ingress);
     }
 
-    private void FinishAndRoute(in Frame frame, CardWork work, Port ingress)
+    private void FinishAndEnter(in Frame frame, CardWork work, Port ingress)
     {
         DropReason drop = SoftwareCard.Start(frame, work, ingress.Counters, out Segmenter segments);
         if (drop != DropReason.None)
@@ -176,17 +176,17 @@ internal sealed class Pipeline
 
         bool staysWhole = segments.NextLength == 0;
         if (staysWhole)
-            Route(frame, ingress);
+            EnterFlow(frame, ingress);
         while (segments.NextLength > 0)
         {
             Frame segment = _inputs.Take(segments.NextLength);
             segments.WriteNext(segment.Bytes);
-            Route(segment, ingress);
+            EnterFlow(segment, ingress);
         }
     }
 
     // Takes a frame as it would be on a wire.
-    private void Route(Frame frame, Port ingress)
+    private void EnterFlow(Frame frame, Port ingress)
     {
         if (ingress.IsAccess)
             _flow.Admit(frame, ingress, Now);

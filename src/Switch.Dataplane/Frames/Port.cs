@@ -111,6 +111,8 @@ internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] w
     {
         _queue[count] = frame;
         _count = count + 1;
+
+        // A shift of 64 bits counts modulo 64.
         waiting[Id >> 6] |= 1UL << Id;
     }
 

@@ -63,13 +63,14 @@ internal sealed class ProbeEndpoint(
         return size >= Probe.ShortestPadded ? size : 0;
     }
 
-    private static ProbeType AnswerType(Port? egress, int size)
+    private static ProbeType AnswerType(Port? egress, int size, int hostMtu)
     {
         if (egress is not { IsAccess: true })
             return ProbeType.Expired;
         if (!egress.IsUp)
             return ProbeType.PortDown;
-        return size > ProbeSize.LongestFor(egress.Binding.Mtu) ? ProbeType.PortTooSmall : ProbeType.Arrived;
+        bool fits = hostMtu <= egress.Binding.Mtu && size <= ProbeSize.LongestFor(egress.Binding.Mtu);
+        return fits ? ProbeType.Arrived : ProbeType.PortTooSmall;
     }
 
     // Makes a copy of a request's headers into those of its answer.
@@ -100,7 +101,12 @@ internal sealed class ProbeEndpoint(
         var answer = new Probe { Token = request.Token, Name = _name };
         if (request.RouteMark != 0 && RecentRoutes?.AgeOf(request.RouteMark, now) is { } age)
             return answer with { Type = ProbeType.Heard, Egress = (int)Math.Min(age, ushort.MaxValue) };
-        return answer with { Type = AnswerType(ports.Find(egress), size), Ingress = ingress, Egress = egress };
+        return answer with
+        {
+            Type = AnswerType(ports.Find(egress), size, request.HostMtu),
+            Ingress = ingress,
+            Egress = egress,
+        };
     }
 
     private ProbeEnd Answer(Frame request, in ParsedFrame parsed, Port ingress, int egress, in Probe probe, long now)

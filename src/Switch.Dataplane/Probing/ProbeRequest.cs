@@ -17,6 +17,9 @@ internal readonly ref struct ProbeRequest(int port, int epoch, ReadOnlySpan<byte
     /// <summary>The length to pad the payload to, within the limits of <see cref="ProbeSize"/>.</summary>
     public int? Size { get; init; }
 
+    /// <summary>With a <see cref="Size"/>, the MTU that the far host's port needs for such a frame.</summary>
+    public int HostMtu { get; init; }
+
     /// <summary>For an inquiry, the route whose data it asks after.</summary>
     public uint RouteMark { get; init; }
 
@@ -25,7 +28,9 @@ internal readonly ref struct ProbeRequest(int port, int epoch, ReadOnlySpan<byte
         int overhead = FrameBuilder.Overhead(routes.Carrier, _route.Length);
         Frame frame = arena.Take(overhead + (Size ?? Probe.FixedLength));
         Span<byte> payload = frame.Bytes[overhead..];
-        new Probe { Token = token, RouteMark = RouteMark }.Write(payload);
+        var probe = new Probe { Token = token };
+        probe = probe.IsOperators ? probe with { Egress = HostMtu } : probe with { RouteMark = RouteMark };
+        probe.Write(payload);
 
         Span<byte> scratch = stackalloc byte[XsrHeader.MaxLength];
         XsrHeader header = XsrHeader.Write(scratch, LabelKind.Unicast, epoch, NextProtocol.Probe, Hops, _route);

@@ -10,7 +10,7 @@ namespace Switch.Dataplane.Protection;
 /// <item>The peer has not said that the path's data still arrives.</item>
 /// <item>This machine had a CPU to spare, so that a switch on it could have answered.</item>
 /// </list>
-/// It belongs to the monitor, under its lock.
+/// It belongs to the monitor, under its lock. Times are in milliseconds.
 /// </summary>
 internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
 {

@@ -25,6 +25,7 @@ internal sealed class EdgeRoutes
         AccessPorts = config.AccessPorts();
 
         Peers = [.. Config.Peers.Select(peer => new Peer(peer, AccessPorts[0]))];
+        PlaceCount = AccessPorts.Length + Config.Peers.Sum(peer => peer.Ports.Count);
         _peers = Peers.ToDictionary(peer => peer.Config.Site);
         _pins = Config.Pins.ToDictionary(pin => (pin.Port, pin.To), PathOf);
         _groups = Config.Groups.ToDictionary(group => GroupKey(group.Address.GetAddressBytes()));
@@ -49,6 +50,9 @@ internal sealed class EdgeRoutes
     public int[] AccessPorts { get; }
 
     public Peer[] Peers { get; }
+
+    /// <summary>The number of access ports, here and at the peers.</summary>
+    public int PlaceCount { get; }
 
     /// <summary>The compiled paths and the pins.</summary>
     public IEnumerable<EdgePath> Paths => Peers.SelectMany(peer => peer.Paths).Concat(_pins.Values);

@@ -11,10 +11,6 @@ namespace Switch.Dataplane.Segmentation;
 /// </summary>
 internal static class CardWorkInference
 {
-    private const ushort VxlanPort = 4789;
-    private const ushort LinuxVxlanPort = 8472;
-    private const ushort GenevePort = 6081;
-
     /// <summary>All that is left to do for a frame that has arrived on a port.</summary>
     public static CardWork WorkOf(in Frame frame, PortBinding port)
     {
@@ -37,9 +33,11 @@ internal static class CardWorkInference
             return InferInTunnel(frame, outer);
 
         // With both checksums unfinished, this is a tunnel's merged frame that happens to be short. Or it is a datagram
-        // that holds a captured packet, which must not change. Only the port tells them apart.
+        // that holds a captured packet, which must not change. Only the tunnel's header tells them apart.
         bool isShortMerged =
-            HasTunnelPort(frame, outer) && TryFindTcp(frame, outer, out IpPacket tcp) && IsUnfinished(frame, tcp);
+            PacketLayers.IsVxlanOrGeneve(frame, outer)
+            && TryFindTcp(frame, outer, out IpPacket tcp)
+            && IsUnfinished(frame, tcp);
         return isShortMerged ? InferMerged(frame, outer, mtu) : ChecksumOf(outer);
     }
 
@@ -146,13 +144,6 @@ internal static class CardWorkInference
 
     private static bool IsWholeUdp(ReadOnlySpan<byte> frame, IpPacket udp) =>
         frame.Length <= Frame.MaxLength && (ChecksumField(frame, udp) == 0 || Checksum.IsTransportRight(frame, udp));
-
-    private static bool HasTunnelPort(ReadOnlySpan<byte> frame, IpPacket packet) =>
-        packet.Protocol == IpPacket.Udp
-        && BinaryPrimitives.ReadUInt16BigEndian(frame[(packet.Transport + 2)..])
-            is VxlanPort
-                or LinuxVxlanPort
-                or GenevePort;
 
     private static CardWork ChecksumOf(IpPacket packet) => new(packet.Transport, ChecksumOffsetOf(packet), 0);
 

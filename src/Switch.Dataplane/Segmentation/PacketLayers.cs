@@ -13,6 +13,9 @@ internal static class PacketLayers
     // Geneve's header with all its options, and a tagged Ethernet header.
     private const int LongestTunnelHeader = 260 + Ethernet.LongestHeader;
     private const int GreChecksumFlag = 0x80;
+    private const ushort VxlanPort = 4789;
+    private const ushort LinuxVxlanPort = 8472;
+    private const ushort GenevePort = 6081;
 
     /// <summary>The packet behind the Ethernet header, its tags, and any MPLS labels.</summary>
     public static bool TryFindOuter(ReadOnlySpan<byte> frame, out IpPacket outer)
@@ -49,6 +52,20 @@ internal static class PacketLayers
     /// <summary>Whether this is a protocol that hosts build tunnels with.</summary>
     public static bool MayBeTunnel(IpPacket packet) =>
         packet.Protocol is IpPacket.Udp or IpPacket.Gre or NextProtocol.Ipv4 or NextProtocol.Ipv6;
+
+    /// <summary>Whether a packet has the usual port of one of these tunnels, or its plain header on any port.</summary>
+    public static bool IsVxlanOrGeneve(ReadOnlySpan<byte> frame, IpPacket packet)
+    {
+        int payloadOffset = packet.Transport + IpPacket.UdpHeaderLength;
+        if (packet.Protocol != IpPacket.Udp || frame.Length < payloadOffset)
+            return false;
+
+        ushort port = BinaryPrimitives.ReadUInt16BigEndian(frame[(packet.Transport + sizeof(ushort))..]);
+        ReadOnlySpan<byte> header = frame[payloadOffset..];
+        bool isVxlan = header is [0x08, 0, 0, 0, _, _, _, 0, ..];
+        bool isGeneveWithEthernet = header is [< 0x40, _, 0x65, 0x58, _, _, _, 0, ..];
+        return isVxlan || isGeneveWithEthernet || port is VxlanPort or LinuxVxlanPort or GenevePort;
+    }
 
     /// <summary>
     /// Where in its header a tunnel has a checksum that covers the inner packet, or 0 if it has none.

@@ -4,7 +4,7 @@ using Switch.Dataplane.Frames;
 namespace Switch.Dataplane.Segmentation;
 
 /// <summary>
-/// The first stage. It stands in for the sender's network card, so that later ones see frames as a wire would.
+/// Stands in for the sender's network card, so that later stages see frames as a wire would.
 /// </summary>
 internal static class SoftwareCard
 {

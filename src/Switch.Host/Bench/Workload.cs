@@ -53,7 +53,7 @@ internal sealed record Workload(
         return (rate, rate * copiesByPort.Sum() / DistinctFrames);
     }
 
-    private static PortBinding Bind(List<byte[]> arriving) => new(new LoopPort(arriving), new PortCounters());
+    private static PortBinding Bind(List<byte[]> arriving) => new(new LoopChannel(arriving), new PortCounters());
 
     private static double Run(Pipeline pipeline, Port ingress, TimeSpan duration)
     {

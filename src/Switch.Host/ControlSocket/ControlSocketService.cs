@@ -8,7 +8,7 @@ namespace Switch.Host.ControlSocket;
 
 /// <summary>The control socket: one line of JSON in, one out.</summary>
 /// <param name="chosenPath">Null for the first of the usual places that will do.</param>
-internal sealed class ControlSocketService(string? chosenPath, string switchName, ControlHandler handler, ILogger log)
+internal sealed class ControlSocketService(string? chosenPath, string switchName, SocketHandler handler, ILogger log)
     : RequestServer
 {
     protected override ReadOnlySpan<byte> Terminator => "\n"u8;
@@ -42,7 +42,7 @@ internal sealed class ControlSocketService(string? chosenPath, string switchName
         {
             if (request is null)
                 throw new InvalidInputException($"request: longer than the limit of {MaxRequestBytes} bytes");
-            return await handler.AnswerAsync(ControlRequest.Parse(request), stopping);
+            return await handler.AnswerAsync(SocketRequest.Parse(request), stopping);
         }
         catch (InvalidInputException error)
         {
@@ -59,7 +59,7 @@ internal sealed class ControlSocketService(string? chosenPath, string switchName
         try
         {
             var endPoint = new UnixDomainSocketEndPoint(path);
-            if (Posix.IsSocket(path) && ControlClient.IsStale(path))
+            if (Posix.IsSocket(path) && SocketClient.IsStale(path))
                 File.Delete(path);
             socket.Bind(endPoint);
 

@@ -12,7 +12,7 @@ namespace Switch.Host.ControlSocket;
 internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
 {
     /// <exception cref="InvalidInputException">The request names something that this switch does not have.</exception>
-    public static ProbeTarget Resolve(ControlRequest request, Snapshot snapshot)
+    public static ProbeTarget Resolve(SocketRequest request, Snapshot snapshot)
     {
         SwitchConfig config = snapshot.Config;
         if (snapshot.Edge is not { } edge)
@@ -79,7 +79,7 @@ internal sealed record ProbeTarget(int Port, int Epoch, byte[] Route)
             return pinned.FirstRoute([]).ToArray();
 
         EdgePath path = pathIndex is { } index ? PathAt(peer, index, name) : peer.Substitute(0);
-        int from = Array.IndexOf(edge.Routes.AccessPorts, port);
+        int from = edge.Routes.IndexOf(port);
         return path.Route(from, to, new byte[XsrHeader.MaxRouteLength]).ToArray();
     }
 

@@ -68,10 +68,10 @@ internal static class DaemonHost
     private static void AddServers(IServiceCollection services, DaemonOptions options)
     {
         string name = options.Config.Name;
-        services.AddSingleton(made => new ControlHandler(SwitchOf(made), ReloaderOf(made)));
+        services.AddSingleton(made => new SocketHandler(SwitchOf(made), ReloaderOf(made)));
         services.AddHostedService(made =>
         {
-            ControlHandler handler = made.GetRequiredService<ControlHandler>();
+            SocketHandler handler = made.GetRequiredService<SocketHandler>();
             return new ControlSocketService(options.ControlSocket, name, handler, LogOf(made));
         });
         if (options.Metrics is { } endPoint)

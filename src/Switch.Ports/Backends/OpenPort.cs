@@ -21,6 +21,8 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>The interface as it was just before it was opened.</summary>
     public Link Link => link;
 
+    public bool IsOpen { get; private set; } = true;
+
     public abstract Backend Backend { get; }
 
     /// <summary>How the back end works on this interface, for people.</summary>
@@ -40,5 +42,9 @@ internal abstract class OpenPort(Link link, Resources resources) : IDisposable
     /// <summary>Opens something more, which is closed with the port.</summary>
     public T OpenBeside<T>(Func<Resources, T> open) => resources.Nest(open);
 
-    public void Dispose() => resources.Dispose();
+    public void Dispose()
+    {
+        IsOpen = false;
+        resources.Dispose();
+    }
 }

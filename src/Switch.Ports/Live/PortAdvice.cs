@@ -12,6 +12,11 @@ internal static class PortAdvice
         "this back end is not told of hosts' offloads, so it infers those of TCP and cannot segment UDP: "
         + "use packet, or run 'ethtool -K IF tx off' on the host";
 
+    /// <summary>For the first frame that does not fit an access port.</summary>
+    public const string TooBigForHost =
+        "a frame for its host was dropped, because it is longer than the MTU: give all hosts the same MTU; "
+        + "TCP may differ only if the sender's port uses packet, since the others cut it to their own MTU";
+
     public static string Missing(string name) =>
         $"there is no interface {name}: create it, or correct the switch file ('ip link' lists them)";
 
@@ -64,7 +69,9 @@ internal static class PortAdvice
         if (port is XdpPort && link.StripsVlanTags)
             yield return $"xdp loses the VLAN tags that the card strips: ethtool -K {name} rxvlan off";
         if (port is XdpPort { WhyNotZeroCopy: { } cause })
-            yield return $"it copies frames in spite of --zero-copy: {cause}";
+            yield return $"it copies frames in spite of --zero-copy, which this driver or mode does not offer: {cause}";
+        if (slot.HasLeftXdp)
+            yield return $"auto has left xdp, since {PortOpener.Unsettled}: a reload tries it again";
     }
 
     /// <summary>One line for each cause by which a port has lost merged frames.</summary>
@@ -79,7 +86,7 @@ internal static class PortAdvice
         if (obstacles.HasFlag(MergeObstacles.UnknownHeaders))
             yield return $"{Dropped} the switch cannot cut one with such headers: run {stopMerging}";
         if (obstacles.HasFlag(MergeObstacles.RefusedByPacketSocket))
-            yield return $"{Dropped} Linux hides SCTP's, and UDP's before 6.2: run {StopDatagrams}";
+            yield return $"{Dropped} Linux cannot hand over merged SCTP, nor UDP before 6.2: run {StopDatagrams}";
         if (obstacles.HasFlag(MergeObstacles.RefusedByXdpSocket))
             yield return $"{Dropped} AF_XDP takes no long frames before Linux 6.6: use packet, or run {stopMerging}";
     }

@@ -16,7 +16,7 @@ internal sealed record Opening(OpenPort? Port, string? Note, PortException? Erro
 internal static class PortOpener
 {
     /// <summary>Why a port that its driver keeps undoing is kept off <c>xdp</c>.</summary>
-    public const string Unsettled = "its driver keeps changing queues or losing the program under xdp";
+    public const string Unsettled = "its queues keep changing, or its driver keeps losing the XDP program";
 
     /// <param name="isUnsettled">See <see cref="Backoff.IsUnsettled"/>.</param>
     public static Opening Open(PortRequest request, Backend asked, bool isUnsettled)

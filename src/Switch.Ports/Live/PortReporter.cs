@@ -1,6 +1,8 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
+using Switch.Dataplane.Decision;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Dataplane.Routes;
 using Switch.Ports.Backends;
@@ -41,7 +43,13 @@ internal sealed class PortReporter(ILogger log)
 
     public void TellLosses(PortSlot slot)
     {
-        foreach (string loss in PortAdvice.For(slot.Total.MergeObstacles, slot.Config.Interface))
+        PortCounters total = slot.Total;
+        List<string> losses = [.. PortAdvice.For(total.MergeObstacles, slot.Config.Interface)];
+
+        // What else is too big at an access port was on its way out.
+        if (losses.Count == 0 && slot.Config.Role == PortRole.Access && total[DropReason.TooBig] > 0)
+            losses.Add(PortAdvice.TooBigForHost);
+        foreach (string loss in losses)
         {
             if (slot.Losses.Contains(loss))
                 continue;

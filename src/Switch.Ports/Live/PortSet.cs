@@ -148,12 +148,9 @@ internal sealed class PortSet : IDisposable
     private PortSlot[] SlotsFor(SwitchConfig config)
     {
         Dictionary<string, PortSlot> old = Slots.ToDictionary(slot => slot.Config.Interface);
-        return
-        [
-            .. config.Ports.Select(port =>
-                old.GetValueOrDefault(port.Interface) ?? new PortSlot(port, _workers.Length)
-            ),
-        ];
+        return [.. config.Ports.Select(SlotFor)];
+
+        PortSlot SlotFor(PortConfig port) => old.GetValueOrDefault(port.Interface) ?? new(port, _workers.Length);
     }
 
     private static string[] ErrorsOf(Dictionary<PortSlot, string> failures, Func<PortSlot, bool> isExcused) =>
@@ -187,7 +184,8 @@ internal sealed class PortSet : IDisposable
         if (slot.Port is not { } port)
             return false;
         bool isAsAsked = slot.OpenedAs == (BackendOf(slot, Snapshot.Config), slot.Config.Role);
-        return !isAsAsked || slot.Link is null || !port.Suits(slot.Link);
+        bool mayTryXdpAgain = slot.HasLeftXdp && !slot.Backoff.IsUnsettled;
+        return !isAsAsked || mayTryXdpAgain || slot.Link is null || !port.Suits(slot.Link);
     }
 
     // Returns the failures, but not those of interfaces that are merely down.

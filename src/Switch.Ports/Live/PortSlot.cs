@@ -36,6 +36,9 @@ internal sealed class PortSlot(PortConfig config, int workers)
     /// <summary>Closed, and worth trying.</summary>
     public bool CanOpen => Port is null && Link is not null && Backoff.Allows(Link, Clock.Now);
 
+    /// <summary>Open on another back end, because <c>xdp</c> would not settle.</summary>
+    public bool HasLeftXdp => Port is not null && Note == PortOpener.Unsettled;
+
     /// <summary>Null without <c>--offload</c>.</summary>
     public OffloadState? Offload { get; set; }
 
@@ -43,7 +46,7 @@ internal sealed class PortSlot(PortConfig config, int workers)
     public HashSet<string> Warnings { get; set; } = [];
 
     /// <summary>
-    /// What the log has been told of merged frames that were dropped. Like counters, these only grow.
+    /// What the log has been told of long frames that were dropped. Like counters, these only grow.
     /// </summary>
     public List<string> Losses { get; } = [];
 

@@ -18,8 +18,10 @@ internal sealed record ProbeOrder(int Port, int Epoch, byte[] Route, byte Hops, 
 /// <summary>A switch's answer to an operator's probe.</summary>
 internal sealed record ProbeAnswer(ProbeType Type, string Switch, int Ingress, int Egress);
 
-/// <summary>The length of the host's frame that a probe stood in for, and the MTU that it needs of links.</summary>
-internal sealed record ProbePadding(int Size, int LinkMtu);
+/// <summary>The length of the host's frame that a probe stood in for, and the MTUs that it needs.</summary>
+/// <param name="LinkMtu">Of a link between switches.</param>
+/// <param name="HostMtu">Of the far host's port.</param>
+internal sealed record ProbePadding(int Size, int LinkMtu, int HostMtu);
 
 /// <summary>What became of an operator's probe: an answer, a drop in this switch, or silence.</summary>
 internal sealed record ProbeOutcome(ProbeAnswer? Answer, TimeSpan RoundTrip, DropReason Drop, ProbePadding? Padding);
@@ -83,6 +85,7 @@ internal sealed class Prober
         {
             Hops = order.Hops,
             Size = padding?.Size,
+            HostMtu = padding?.HostMtu ?? 0,
         };
 
         // A port only counts what it refuses. This thread alone writes these counters, so a rise is this probe.
@@ -100,7 +103,10 @@ internal sealed class Prober
         if (order.Size is not { } asked)
             return null;
         int size = asked.Bytes ?? LongestFrameOf(start);
-        return new ProbePadding(size, ProbeSize.LinkMtu(carrier, order.Route.Length, size));
+
+        // A number stands for a frame with no VLAN tag.
+        int hostMtu = size - (asked.Bytes is null ? Ethernet.LongestHeader : Ethernet.HeaderLength);
+        return new ProbePadding(size, ProbeSize.LinkMtu(carrier, order.Route.Length, size), hostMtu);
     }
 
     private static int LongestFrameOf(Port start)

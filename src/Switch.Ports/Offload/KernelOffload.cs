@@ -45,7 +45,7 @@ internal sealed class KernelOffload : IDisposable
         if (_maps is not null && forwarder != _forwarder)
             Tabulate(forwarder);
         foreach (Enrolment stale in _enrolled.Values.Where(enrolment => !IsCurrent(enrolment, ports)).ToList())
-            Withdraw(stale, isStillOpen: ports.Any(port => port.Port == stale.Port));
+            Withdraw(stale);
 
         OffloadState[] states = [.. ports.Select(Admit)];
         int[] limits = new int[OffloadMaps.Ports];
@@ -158,18 +158,18 @@ internal sealed class KernelOffload : IDisposable
         catch (PortException error)
         {
             if (_enrolled.TryGetValue(id, out Enrolment? failed))
-                Withdraw(failed, isStillOpen: true);
+                Withdraw(failed);
             return error.Message;
         }
     }
 
-    private void Withdraw(Enrolment enrolment, bool isStillOpen)
+    private void Withdraw(Enrolment enrolment)
     {
         _limits[enrolment.Id] = 0;
         WriteLimits(_limits);
         try
         {
-            if (isStillOpen)
+            if (enrolment.Port.IsOpen)
                 enrolment.Port.Program.Run(first: _ => { });
         }
         catch (PortException)

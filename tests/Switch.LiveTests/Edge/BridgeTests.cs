@@ -73,6 +73,17 @@ public class BridgeTests
     }
 
     [Fact]
+    public void The_first_frame_that_is_too_long_for_a_host_is_logged_with_the_remedy()
+    {
+        using var network = new LiveNetwork(Row, beforeStart: testbed =>
+            testbed["s3"].Run("ip", "link", "set", "dev", "s3-eth1", "mtu", "1400")
+        );
+        network.Listen("h1").Send([.. Of(Broadcast, Sender, 1), .. new byte[1400]]);
+        network["s3"].Process.WaitFor("longer than the MTU: give all hosts the same MTU");
+        Assert.Equal(1, network["s3"].Drops("too_big"));
+    }
+
+    [Fact]
     public void A_lan_that_runs_spanning_tree_blocks_its_own_port_and_the_switch_none()
     {
         using var network = new LiveNetwork(Row);

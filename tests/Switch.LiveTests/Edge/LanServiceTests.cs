@@ -93,6 +93,8 @@ public sealed class LanServiceTests : IDisposable
 
         ChildProcess StartRouter(string host, int priority)
         {
+            // Or else the router's own ARP requests tie the gateway to its card's address.
+            network.Testbed[host].Run("sysctl", "-w", "net.ipv4.conf.all.arp_announce=2");
             string settings = $$"""
                 global_defs {
                     vrrp_version 3

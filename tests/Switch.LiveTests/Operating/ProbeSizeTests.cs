@@ -78,7 +78,12 @@ public class ProbeSizeTests
         SetMtu(network, "s4", "h4", 1400);
         CommandResult trace = Run(network, "trace", "max", Patient);
         Assert.Equal(1, trace.Exit);
-        Assert.Matches("4  s4 .* the host's port has too small an MTU for this frame\ndid not arrive", trace.Out);
+        Assert.Matches(
+            "4  s4 .* the host's port has too small an MTU for this frame, which needs 1500\ndid not",
+            trace.Out
+        );
+        Run(network, "trace", "1414", Patient).Succeeded();
+        Assert.Contains("which needs 1401", Run(network, "trace", "1415", Patient).Out);
 
         SetMtu(network, "s1", "h1", 1400);
         Assert.StartsWith("frames of 1422 bytes", Run(network, "trace", "max", Patient).Succeeded().Out);

@@ -195,7 +195,7 @@ public class LifetimeTests
         using Star star = new Star("xdp", queues: 2).Start("--zero-copy");
         Assert.Equal("native, copy, 2 queues", star.Daemon.Port(0, "mode"));
         Assert.Contains(
-            "it copies frames in spite of --zero-copy: cannot bind AF_XDP to queue 0",
+            "this driver or mode does not offer: cannot bind AF_XDP to queue 0",
             star.Daemon.Process.Output
         );
         star.Pass(0, 1, 100, length: 1514);

@@ -166,9 +166,13 @@ public class LinkChangeTests
             star.Inside.Run("ethtool", "-L", "sw0", "rx", $"{queues + 1}");
         }
 
-        star.Daemon.Process.WaitFor("its driver keeps changing queues or losing the program under xdp");
+        star.Daemon.Process.WaitFor("its queues keep changing");
         Wait.Until(() => star.Daemon.Port(0, "state") == "up");
         Assert.Equal(backend == "auto" ? "packet" : "xdp", star.Daemon.Port(0, "backend"));
+        star.Pass(0, 1, 10);
+
+        star.Daemon.Reload();
+        Assert.Equal("xdp", star.Daemon.Port(0, "backend"));
         star.Pass(0, 1, 10);
     }
 

@@ -7,7 +7,7 @@ namespace Switch.LiveTests.Rigs;
 /// <summary>A running switch, as its operator sees it.</summary>
 internal sealed record Daemon(ChildProcess Process, string Socket)
 {
-    public JsonElement Status => ControlClient.Ask(Socket, new ControlRequest(ControlCommand.Status));
+    public JsonElement Status => SocketClient.Ask(Socket, new SocketRequest(SocketCommand.Status));
 
     public JsonElement Edge => Status.GetProperty("edge");
 

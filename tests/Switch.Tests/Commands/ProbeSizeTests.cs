@@ -13,10 +13,10 @@ public class ProbeSizeTests
 {
     private const int LastHop = 6;
     private const string Range = "expected 60 to 65231 bytes, or max";
-    private static readonly ControlRequest Small = new(ControlCommand.Probe) { To = "h", Hops = 0 };
-    private static readonly ControlRequest Long = Small with { Size = ProbeSize.Max };
+    private static readonly SocketRequest Small = new(SocketCommand.Probe) { To = "h", Hops = 0 };
+    private static readonly SocketRequest Long = Small with { Size = ProbeSize.Max };
 
-    private readonly List<ControlRequest> _sent = [];
+    private readonly List<SocketRequest> _sent = [];
 
     [Theory]
     [InlineData("ping", "59")]
@@ -35,7 +35,7 @@ public class ProbeSizeTests
     public void The_control_socket_refuses_a_bad_size_likewise(string size)
     {
         byte[] line = Encoding.UTF8.GetBytes($$"""{"command":"probe","to":"h","size":{{size}}}""");
-        InvalidInputException refusal = Assert.Throws<InvalidInputException>(() => ControlRequest.Parse(line));
+        InvalidInputException refusal = Assert.Throws<InvalidInputException>(() => SocketRequest.Parse(line));
         Assert.Equal($"request: size: {Range}", refusal.Message);
     }
 
@@ -46,9 +46,9 @@ public class ProbeSizeTests
     public void A_size_crosses_the_control_socket(string text, string json)
     {
         Assert.True(ProbeSize.TryParse(text, out ProbeSize size));
-        ControlRequest request = Small with { Size = size };
+        SocketRequest request = Small with { Size = size };
         Assert.EndsWith($"\"size\":{json}}}\n", Encoding.UTF8.GetString(request.Serialize()));
-        Assert.Equal(request, ControlRequest.Parse(request.Serialize()));
+        Assert.Equal(request, SocketRequest.Parse(request.Serialize()));
     }
 
     [Fact]
@@ -102,14 +102,14 @@ public class ProbeSizeTests
         Assert.Contains("a link loses frames of this size", PingTwice(Long, loses: probe => probe.Size is not null)[1]);
     }
 
-    private string[] Trace(ControlRequest request, Func<ControlRequest, bool> loses)
+    private string[] Trace(SocketRequest request, Func<SocketRequest, bool> loses)
     {
         var trace = new PathTrace(request, Chain(loses));
         trace.Run(_ => { });
         return [.. trace.Summary()];
     }
 
-    private string[] PingTwice(ControlRequest request, Func<ControlRequest, bool> loses)
+    private string[] PingTwice(SocketRequest request, Func<SocketRequest, bool> loses)
     {
         var ping = new Ping(request, Chain(loses));
         ping.Run(2, TimeSpan.Zero, _ => { });
@@ -117,7 +117,7 @@ public class ProbeSizeTests
     }
 
     // A chain of switches, where sN is entered by port 10 + N and left by port 20 + N.
-    private ProbeSender Chain(Func<ControlRequest, bool> loses) =>
+    private ProbeSender Chain(Func<SocketRequest, bool> loses) =>
         probe =>
         {
             _sent.Add(probe);

@@ -71,8 +71,8 @@ internal sealed record FuzzTarget(
 
     private static byte[][] ControlSeeds() =>
         [
-            new ControlRequest(ControlCommand.Status).Serialize(),
-            new ControlRequest(ControlCommand.Probe)
+            new SocketRequest(SocketCommand.Status).Serialize(),
+            new SocketRequest(SocketCommand.Probe)
             {
                 To = "h5",
                 From = "h2",
@@ -80,12 +80,12 @@ internal sealed record FuzzTarget(
                 Hops = 2,
                 TimeoutMs = 10,
             }.Serialize(),
-            new ControlRequest(ControlCommand.Probe) { Label = [0, 143, 0, 1, 0xE0], From = "0" }.Serialize(),
+            new SocketRequest(SocketCommand.Probe) { Label = [0, 143, 0, 1, 0xE0], From = "0" }.Serialize(),
         ];
 
     private static void UseControlRequest(byte[] input)
     {
-        if (ControlRequest.Parse(input) is { Command: ControlCommand.Probe } probe)
+        if (SocketRequest.Parse(input) is { Command: SocketCommand.Probe } probe)
             Assert.NotEmpty(ProbeTarget.Resolve(probe, Leaf.Value).Route);
     }
 

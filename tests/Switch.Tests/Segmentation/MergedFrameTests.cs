@@ -64,10 +64,13 @@ public class MergedFrameTests
         }
     }
 
-    [Fact]
-    public void A_tunnels_short_merged_frame_has_both_checksums_finished()
+    [Theory]
+    [InlineData(Tunnel.VxlanWithChecksum, 4789)]
+    [InlineData(Tunnel.VxlanWithChecksum, 5555)]
+    [InlineData(Tunnel.Geneve, 5555)]
+    public void A_tunnels_short_merged_frame_has_both_checksums_finished(Tunnel tunnel, int port)
     {
-        var packet = new HostPacket(Ipv6: false, Tunnel.VxlanWithChecksum);
+        var packet = new HostPacket(Ipv6: false, tunnel) { TunnelPort = port };
         byte[] payload = RandomBytes(900);
         Assert.Equal([packet.Whole(payload)], Pass(packet.Merged(payload), request: null).Sent);
     }

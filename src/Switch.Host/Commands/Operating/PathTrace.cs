@@ -5,7 +5,7 @@ using Switch.Host.ControlSocket;
 namespace Switch.Host.Commands.Operating;
 
 /// <summary>One run of <c>xsr trace</c>: probes that each go one hop further.</summary>
-internal sealed class PathTrace(ControlRequest request, ProbeSender send)
+internal sealed class PathTrace(SocketRequest request, ProbeSender send)
 {
     private const int SilentHopsToGiveUp = 3;
     private const int MostHops = byte.MaxValue;
@@ -47,7 +47,7 @@ internal sealed class PathTrace(ControlRequest request, ProbeSender send)
 
     private ProbeResult ProbeNextHop()
     {
-        ControlRequest probe = request with { Hops = _hops.Count + 1 };
+        SocketRequest probe = request with { Hops = _hops.Count + 1 };
         ProbeResult first = send(probe);
         ProbeResult? lastReached = _hops.FindLast(hop => hop.Answered);
         if (!first.MayBeTooLong || lastReached is null)

@@ -5,7 +5,7 @@ using Switch.Host.ControlSocket;
 namespace Switch.Host.Commands.Operating;
 
 /// <summary>One run of <c>xsr ping</c>.</summary>
-internal sealed class Ping(ControlRequest request, ProbeSender send)
+internal sealed class Ping(SocketRequest request, ProbeSender send)
 {
     private readonly List<ProbeResult> _results = [];
     private bool _lostToSize;

@@ -8,7 +8,7 @@ using Hex = Switch.Wire.Hex;
 namespace Switch.Host.Commands.Operating;
 
 /// <summary>Has a switch send one probe, and waits for what becomes of it.</summary>
-internal delegate ProbeResult ProbeSender(ControlRequest request);
+internal delegate ProbeResult ProbeSender(SocketRequest request);
 
 /// <summary>The arguments that <c>ping</c> and <c>trace</c> share.</summary>
 internal sealed class ProbeOptions
@@ -52,7 +52,7 @@ internal sealed class ProbeOptions
     {
         Description = "How long to wait for each answer.",
         HelpName = "MS",
-        DefaultValueFactory = _ => ControlRequest.DefaultTimeout,
+        DefaultValueFactory = _ => SocketRequest.DefaultTimeout,
     };
 
     private readonly Option<bool> _json = JsonFlag.Create();
@@ -64,9 +64,9 @@ internal sealed class ProbeOptions
 
     /// <summary>The request for a probe that goes all the way.</summary>
     /// <exception cref="InvalidInputException">An argument is wrong.</exception>
-    public ControlRequest Request(ParseResult parsed)
+    public SocketRequest Request(ParseResult parsed)
     {
-        var request = new ControlRequest(ControlCommand.Probe)
+        var request = new SocketRequest(SocketCommand.Probe)
         {
             To = parsed.GetValue(_host),
             Label = ReadLabel(parsed.GetValue(_label)),
@@ -76,8 +76,8 @@ internal sealed class ProbeOptions
             Hops = 0,
             TimeoutMs = parsed.GetValue(_timeout),
         };
-        if (request.TimeoutMs is < 1 or > ControlRequest.LongestTimeout)
-            throw new InvalidInputException($"--timeout: expected 1 to {ControlRequest.LongestTimeout} milliseconds");
+        if (request.TimeoutMs is < 1 or > SocketRequest.LongestTimeout)
+            throw new InvalidInputException($"--timeout: expected 1 to {SocketRequest.LongestTimeout} milliseconds");
         if (!request.HasOneTarget)
             throw new InvalidInputException("give either HOST or --label");
         return request;
@@ -86,8 +86,8 @@ internal sealed class ProbeOptions
     /// <exception cref="IOException">The switch is not running.</exception>
     public ProbeSender Sender(ParseResult parsed)
     {
-        string socket = ControlClient.Find(parsed.GetRequiredValue(_switch))[0];
-        return request => new ProbeResult(ControlClient.Ask(socket, request));
+        string socket = SocketClient.Find(parsed.GetRequiredValue(_switch))[0];
+        return request => new ProbeResult(SocketClient.Ask(socket, request));
     }
 
     private static byte[]? ReadLabel(string? text)

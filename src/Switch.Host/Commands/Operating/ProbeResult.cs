@@ -50,7 +50,7 @@ internal sealed class ProbeResult(JsonElement reply)
         if (PortDown)
             return $"{line}  the host's port is down";
         if (PortTooSmall)
-            return $"{line}  the host's port has too small an MTU for this frame";
+            return $"{line}  the host's port has too small an MTU for this frame, which needs {reply.Text("hostMtu")}";
         return line;
     }
 }

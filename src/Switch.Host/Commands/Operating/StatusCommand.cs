@@ -35,7 +35,7 @@ internal sealed class StatusCommand(Terminal terminal)
         while (true)
         {
             List<Exception> failures = [];
-            JsonElement[] statuses = ControlClient.AskEach(_switches.Sockets(parsed), ControlCommand.Status, failures);
+            JsonElement[] statuses = SocketClient.AskEach(_switches.Sockets(parsed), SocketCommand.Status, failures);
             if (parsed.GetValue(_json))
                 WriteJson(statuses, asList: _switches.IsAll(parsed));
             else

@@ -26,7 +26,7 @@ internal sealed class SwitchChoice
 
     public bool IsAll(ParseResult parsed) => Given(parsed) is null;
 
-    public string[] Sockets(ParseResult parsed) => ControlClient.Find(Given(parsed));
+    public string[] Sockets(ParseResult parsed) => SocketClient.Find(Given(parsed));
 
     private string? Given(ParseResult parsed)
     {

@@ -4,9 +4,9 @@ using Switch.Dataplane.Frames;
 namespace Switch.Host.Bench;
 
 /// <summary>
-/// An in-memory port that receives the same frames over and over, and counts what it is given to send.
+/// A channel that receives the same frames over and over, and counts what it is given to send.
 /// </summary>
-internal sealed class LoopPort : IChannel
+internal sealed class LoopChannel : IChannel
 {
     private const int CacheLine = 64;
 
@@ -15,7 +15,7 @@ internal sealed class LoopPort : IChannel
     private int _next;
 
     /// <param name="frames">A whole number of batches.</param>
-    public LoopPort(IReadOnlyList<byte[]> frames)
+    public LoopChannel(IReadOnlyList<byte[]> frames)
     {
         int longest = frames.Select(frame => frame.Length).DefaultIfEmpty().Max();
         int linesPerFrame = (longest + CacheLine - 1) / CacheLine;

@@ -6,7 +6,7 @@ using Switch.Ports.Linux;
 namespace Switch.Host.ControlSocket;
 
 /// <summary>Talks to a running switch.</summary>
-internal static class ControlClient
+internal static class SocketClient
 {
     private const int PatienceMs = 10_000;
     private const int ReloadPatienceMs = 120_000;
@@ -18,14 +18,14 @@ internal static class ControlClient
     /// Asks each switch in turn. One that fails or refuses adds its errors, and does not keep the others from being
     /// asked.
     /// </summary>
-    public static JsonElement[] AskEach(string[] sockets, ControlCommand command, List<Exception> failures)
+    public static JsonElement[] AskEach(string[] sockets, SocketCommand command, List<Exception> failures)
     {
         List<JsonElement> answers = [];
         foreach (string socket in sockets)
         {
             try
             {
-                answers.Add(Ask(socket, new ControlRequest(command)));
+                answers.Add(Ask(socket, new SocketRequest(command)));
             }
             catch (Exception error) when (error is IOException or InvalidInputException)
             {
@@ -51,7 +51,7 @@ internal static class ControlClient
     }
 
     /// <exception cref="InvalidInputException">The switch refused the request.</exception>
-    public static JsonElement Ask(string path, ControlRequest request)
+    public static JsonElement Ask(string path, SocketRequest request)
     {
         try
         {
@@ -91,8 +91,8 @@ internal static class ControlClient
         throw new IOException($"no switch {ErrorList.Quote(name)} is running{Spelling.Suggest(name, known)}");
     }
 
-    private static int PatienceFor(ControlRequest request) =>
-        request.Command == ControlCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
+    private static int PatienceFor(SocketRequest request) =>
+        request.Command == SocketCommand.Reload ? ReloadPatienceMs : PatienceMs + (request.TimeoutMs ?? 0);
 
     private static string WhyNoAnswer(Exception error) =>
         error switch

@@ -4,7 +4,7 @@ using Switch.Dataplane.Probing;
 
 namespace Switch.Host.ControlSocket;
 
-internal enum ControlCommand
+internal enum SocketCommand
 {
     Status,
     Reload,
@@ -12,7 +12,7 @@ internal enum ControlCommand
 }
 
 /// <summary>A request on the control socket. All but the command are for probes.</summary>
-internal sealed record ControlRequest(ControlCommand Command)
+internal sealed record SocketRequest(SocketCommand Command)
 {
     public const int DefaultTimeout = 1000;
     public const int LongestTimeout = 60_000;
@@ -39,14 +39,14 @@ internal sealed record ControlRequest(ControlCommand Command)
     /// <summary>It has <see cref="To"/> or <see cref="Label"/>, and not both.</summary>
     public bool HasOneTarget => (To is null) != (Label is null);
 
-    public static ControlRequest Parse(ReadOnlyMemory<byte> line)
+    public static SocketRequest Parse(ReadOnlyMemory<byte> line)
     {
         using JsonDocument document = JsonInput.Parse(line, "request");
         var errors = new ErrorList("request");
-        ControlRequest request = new JsonField(document.RootElement, "", errors).Object(Read);
+        SocketRequest request = new JsonField(document.RootElement, "", errors).Object(Read);
         errors.RequireRange("hops", request.Hops, 0, byte.MaxValue);
         errors.RequireRange("timeoutMs", request.TimeoutMs, 1, LongestTimeout);
-        if (request.Command == ControlCommand.Probe && !request.HasOneTarget)
+        if (request.Command == SocketCommand.Probe && !request.HasOneTarget)
             errors.Add("to", "give either a host or a label");
         errors.ThrowIfAny();
         return request;
@@ -56,7 +56,7 @@ internal sealed record ControlRequest(ControlCommand Command)
 
     private void WriteKeys(Utf8JsonWriter json)
     {
-        json.WriteKeyword<ControlCommand>("command", Command);
+        json.WriteKeyword<SocketCommand>("command", Command);
         json.WriteOptional("to", To);
         json.WriteOptional("label", Label is null ? null : Convert.ToHexStringLower(Label));
         json.WriteOptional("from", From);
@@ -69,8 +69,8 @@ internal sealed record ControlRequest(ControlCommand Command)
             json.WriteOptional("size", Size?.Bytes);
     }
 
-    private static ControlRequest Read(JsonFields keys) =>
-        new(keys.Required("command").Enum<ControlCommand>())
+    private static SocketRequest Read(JsonFields keys) =>
+        new(keys.Required("command").Enum<SocketCommand>())
         {
             To = keys.Optional("to")?.Name(),
             Label = keys.Optional("label")?.Bytes(),

@@ -8,14 +8,14 @@ using Switch.Wire;
 namespace Switch.Host.ControlSocket;
 
 /// <summary>Carries out a request that came on the control socket.</summary>
-internal sealed class ControlHandler(SwitchService service, IReloader reloader)
+internal sealed class SocketHandler(SwitchService service, IReloader reloader)
 {
     /// <exception cref="InvalidInputException">The request, or the configuration to reload, is refused.</exception>
-    public async Task<byte[]> AnswerAsync(ControlRequest request, CancellationToken stopping) =>
+    public async Task<byte[]> AnswerAsync(SocketRequest request, CancellationToken stopping) =>
         request.Command switch
         {
-            ControlCommand.Status => StatusReport.Of(service),
-            ControlCommand.Reload => Reload(),
+            SocketCommand.Status => StatusReport.Of(service),
+            SocketCommand.Reload => Reload(),
             _ => await ProbeAsync(request, service.Switch, stopping),
         };
 
@@ -28,11 +28,11 @@ internal sealed class ControlHandler(SwitchService service, IReloader reloader)
         return JsonOutput.Object(json => json.WriteString("reloaded", name), indented: false);
     }
 
-    private static async Task<byte[]> ProbeAsync(ControlRequest request, LiveSwitch live, CancellationToken stopping)
+    private static async Task<byte[]> ProbeAsync(SocketRequest request, LiveSwitch live, CancellationToken stopping)
     {
         var target = ProbeTarget.Resolve(request, live.Snapshot);
         var order = new ProbeOrder(target.Port, target.Epoch, target.Route, (byte)(request.Hops ?? 0), request.Size);
-        var timeout = TimeSpan.FromMilliseconds(request.TimeoutMs ?? ControlRequest.DefaultTimeout);
+        var timeout = TimeSpan.FromMilliseconds(request.TimeoutMs ?? SocketRequest.DefaultTimeout);
         ProbeOutcome outcome = await live.Prober.SendAsync(order, timeout, stopping);
         return JsonOutput.Object(json => WriteOutcome(json, outcome), indented: false);
     }
@@ -54,5 +54,6 @@ internal sealed class ControlHandler(SwitchService service, IReloader reloader)
 
         json.WriteOptional("size", outcome.Padding?.Size);
         json.WriteOptional("linkMtu", outcome.Padding?.LinkMtu);
+        json.WriteOptional("hostMtu", outcome.Padding?.HostMtu);
     }
 }
