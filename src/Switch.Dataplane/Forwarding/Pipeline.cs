@@ -117,6 +117,13 @@ internal sealed class Pipeline
     public void Flush()
     {
         Ports.Flush();
+        if (!_refused.IsEmpty)
+            TakeRefused();
+    }
+
+    // Another way may be refused too.
+    private void TakeRefused()
+    {
         while (!_refused.IsEmpty)
         {
             while (!_refused.IsEmpty)

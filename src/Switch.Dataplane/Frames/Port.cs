@@ -66,10 +66,18 @@ internal sealed class Port(int id, bool isAccess, PortBinding binding, ulong[] w
         _count = 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Send(IChannel channel, ReadOnlySpan<Frame> frames)
     {
         int left = channel.Send(frames, Counters);
-        foreach (ref readonly Frame frame in frames[^left..])
+        if (left > 0)
+            KeepRefused(frames[^left..]);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void KeepRefused(ReadOnlySpan<Frame> frames)
+    {
+        foreach (ref readonly Frame frame in frames)
         {
             // What leaves by an access port is a host's own frame, and has no label to go back on.
             if (IsAccess || !refused.TryAdd(frame, this))

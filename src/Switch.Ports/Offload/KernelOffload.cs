@@ -16,6 +16,7 @@ internal sealed class KernelOffload : IDisposable
 
     private readonly XdpFeatures _features = new();
     private readonly OffloadMaps? _maps;
+    private readonly RedirectFailures? _failures;
     private readonly Dictionary<int, Enrolment> _enrolled = [];
     private Forwarder? _forwarder;
     private OffloadTables? _tables;
@@ -29,7 +30,7 @@ internal sealed class KernelOffload : IDisposable
         try
         {
             if (_features.AreKnown)
-                _maps = Resources.Open(resources => new OffloadMaps(resources));
+                (_maps, _failures) = Resources.Open(OpenMaps);
             else
                 _obstacle = "it needs Linux 6.3 or later";
         }
@@ -63,6 +64,7 @@ internal sealed class KernelOffload : IDisposable
     {
         foreach (Enrolment enrolment in _enrolled.Values)
             enrolment.Collect();
+        _failures?.FinishLearning();
     }
 
     public void Dispose()
@@ -70,6 +72,12 @@ internal sealed class KernelOffload : IDisposable
         _tables?.Dispose();
         _maps?.Dispose();
         _features.Dispose();
+    }
+
+    private static (OffloadMaps, RedirectFailures) OpenMaps(Resources resources)
+    {
+        var maps = new OffloadMaps(resources);
+        return (maps, new RedirectFailures(maps, resources));
     }
 
     private bool IsCurrent(Enrolment enrolment, IReadOnlyList<OffloadCandidate> ports) =>
@@ -145,8 +153,8 @@ internal sealed class KernelOffload : IDisposable
         {
             if (!_enrolled.TryGetValue(id, out Enrolment? enrolment))
             {
-                _maps!.AddDevice(id, port);
-                enrolment = new Enrolment(id, port, candidate.Counters, _maps.Counters);
+                _failures!.AddDevice(id, port.Link.Index, port.Program.Attachment.TakesFragments);
+                enrolment = new Enrolment(id, port, candidate.Counters, _maps!.Counters);
                 _enrolled[id] = enrolment;
             }
 
@@ -178,6 +186,7 @@ internal sealed class KernelOffload : IDisposable
         }
 
         enrolment.Collect();
+        _failures!.Forget(enrolment.Id);
         _enrolled.Remove(enrolment.Id);
     }
 

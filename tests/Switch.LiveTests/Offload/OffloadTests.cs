@@ -94,6 +94,11 @@ public class OffloadTests
         star.ExpectQuiet(12);
         Assert.Equal("""{"tx_full":7}""", star.Daemon.Port(1, "drops"));
         Assert.Equal((5, 5), (SentByKernel(star), star.Daemon.Count("sent")));
+
+        // By now the switch knows the interface by its address alone.
+        star[0].SendAll(star.Frames(0, 1, 3, length: 1000));
+        star.ExpectQuiet(15);
+        Assert.Equal(("""{"tx_full":10}""", "{}"), (star.Daemon.Port(1, "drops"), star.Daemon.Port(2, "drops")));
     }
 
     [Fact]
