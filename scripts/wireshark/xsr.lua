@@ -195,6 +195,12 @@ local function add_header(bytes, root, carrier)
     return tree, FIXED_LENGTH + length, summary
 end
 
+local function mark_if_returned(header, pinfo)
+    if header:bitfield(4, 2) == KIND_RETURNED then
+        pinfo.cols.info:prepend("[returned] ")
+    end
+end
+
 -- The Ethernet and MPLS carriers, where the payload follows the header.
 local function dissect_shim(tvb, pinfo, root, carrier)
     pinfo.cols.protocol = "XSR"
@@ -222,6 +228,7 @@ local function dissect_shim(tvb, pinfo, root, carrier)
         -- An inner dissector marks its own malformed packet, and then raises an error that would be shown as ours.
         pcall(Dissector.call, inner_dissectors[next] or data_dissector, payload, pinfo, root)
     end
+    mark_if_returned(tvb(), pinfo)
     return tvb:len()
 end
 
@@ -257,6 +264,7 @@ local function dissect_option(hop_by_hop, pinfo, root)
     if header(0, 1):uint() == NEXT_PROBE and payload < source:len() then
         add_probe(source(payload):tvb(), pinfo, tree)
     end
+    mark_if_returned(option, pinfo)
 end
 
 function xsr.dissector(tvb, pinfo, root)

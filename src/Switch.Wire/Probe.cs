@@ -21,7 +21,7 @@ internal enum ProbeType : byte
     /// </summary>
     PortTooSmall,
 
-    /// <summary>The answer to an inquiry: hosts' frames have lately arrived on the route that it names.</summary>
+    /// <summary>The answer to an inquiry: frames have lately arrived on the route that it names.</summary>
     Heard,
 }
 
@@ -70,7 +70,7 @@ internal readonly ref struct Probe
     }
 
     /// <summary>
-    /// In the answer to an inquiry, the milliseconds since a host's frame last arrived on that route.
+    /// In the answer to an inquiry, the milliseconds since a frame last arrived on that route.
     /// </summary>
     public long? DataAge => Type == ProbeType.Heard ? Egress : null;
 

@@ -37,9 +37,13 @@ internal sealed class Carryover
         return new HostTable(capacity, ageSeconds);
     }
 
-    /// <summary>Ports stay blocked as long as the table of hosts stays.</summary>
-    public LoopGuard LoopGuard(HostTable hosts) =>
-        _old is not null && _old.Hosts == hosts ? _old.Loops : new LoopGuard(_routes.Site, hosts);
+    public LoopGuard LoopGuard(HostTable hosts)
+    {
+        if (_old is null)
+            return new LoopGuard(_routes.Site) { Hosts = hosts };
+        _old.Loops.Hosts = hosts;
+        return _old.Loops;
+    }
 
     // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
     public FollowedLabels FollowedLabels()

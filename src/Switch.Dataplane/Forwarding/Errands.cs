@@ -31,17 +31,30 @@ internal sealed class Errands(EdgeState edge, PortTable ports, FrameArena arena,
         _probes.Clear();
         edge.Monitor.Tick(now, _probes);
 
-        EdgeRoutes routes = edge.Routes;
-        Span<byte> scratch = stackalloc byte[XsrHeader.MaxRouteLength];
-        foreach ((EdgePath path, ProbeToken token, EdgePath? about) in _probes)
+        foreach (DueProbe probe in _probes)
+            Send(probe, now);
+    }
+
+    private void Send(DueProbe probe, long now)
+    {
+        EdgePath path = probe.Path;
+        ReadOnlySpan<byte> route = path.FirstRoute(stackalloc byte[XsrHeader.MaxRouteLength]);
+        var token = ProbeToken.Of(probe.Question, probe.About, now);
+        var request = new ProbeRequest(path.ProbePort, edge.Routes.Epoch, route, token.Bits)
         {
-            uint mark = about is null ? 0 : RecentRoutes.MarkOf(routes.Site, routes.Epoch, about.LastRoute(scratch));
-            var request = new ProbeRequest(path.ProbePort, routes.Epoch, path.FirstRoute(scratch), token.Bits)
-            {
-                RouteMark = mark,
-            };
-            flow.Forward(request.Build(routes, arena), ports[path.ProbePort], now);
-        }
+            RouteMark = token.IsInquiry ? MarkOf(probe) : 0,
+        };
+        flow.Forward(request.Build(edge.Routes, arena), ports[path.ProbePort], now);
+    }
+
+    private uint MarkOf(DueProbe inquiry)
+    {
+        Span<byte> scratch = stackalloc byte[XsrHeader.MaxRouteLength];
+        ReadOnlySpan<byte> route =
+            inquiry.Question == Question.LastData
+                ? inquiry.About.LastRoute(scratch)
+                : inquiry.About.FirstRoute(scratch);
+        return RecentRoutes.MarkOf(edge.Routes.Site, edge.Routes.Epoch, route);
     }
 
     private void SendLoopTests(long now)

@@ -3,6 +3,7 @@ using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Edge;
 using Switch.Dataplane.Frames;
+using Switch.Dataplane.Loops;
 using Switch.Dataplane.Probing;
 using Switch.Dataplane.Returns;
 using Switch.Wire;
@@ -85,6 +86,15 @@ internal sealed class FrameFlow
     private static bool IsProbe(in ParsedFrame parsed) =>
         parsed.Next == NextProtocol.Probe && parsed.Header.Kind == LabelKind.Unicast;
 
+    // A decision hangs on these, so a full queue must not hold them up.
+    private static bool IsUrgent(Frame frame, in ParsedFrame parsed)
+    {
+        ReadOnlySpan<byte> payload = frame.Bytes[parsed.PayloadOffset..];
+        if (parsed.Next == NextProtocol.Probe)
+            return Probe.IsMonitors(payload);
+        return parsed.Next == NextProtocol.Ethernet && LoopTest.TryRead(payload, out _);
+    }
+
     private static void CountHop(Frame frame, in ParsedFrame parsed)
     {
         if (parsed.Header.Hops != 0)
@@ -132,7 +142,7 @@ internal sealed class FrameFlow
             return;
 
         CountHop(frame, parsed);
-        if (parsed.Next == NextProtocol.Probe && Probe.IsMonitors(frame.Bytes[parsed.PayloadOffset..]))
+        if (egress.Binding.Express is not null && IsUrgent(frame, parsed))
             egress.SendAhead(frame);
         else
             egress.Enqueue(frame);

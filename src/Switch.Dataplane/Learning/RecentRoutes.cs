@@ -3,8 +3,8 @@ using System.Numerics;
 namespace Switch.Dataplane.Learning;
 
 /// <summary>
-/// When hosts' frames last arrived on each route, so that a sender whose probes are stuck in a queue can ask whether
-/// its data still gets through. Routes that collide push each other out. Threads share it with no lock.
+/// When frames last arrived on each route, so that a sender whose probes or answers are stuck in a queue can ask
+/// whether anything still gets through. Routes that collide push each other out. Threads share it with no lock.
 /// </summary>
 internal sealed class RecentRoutes
 {

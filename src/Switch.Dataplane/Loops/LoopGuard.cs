@@ -13,7 +13,7 @@ namespace Switch.Dataplane.Loops;
 /// A test holds a secret, and no switch forwards it, so only hosts on a port's own LAN can get that port blocked.
 /// Threads share it. A frame takes the lock only if its source has moved, or its port is blocked.
 /// </summary>
-internal sealed class LoopGuard(int site, HostTable hosts)
+internal sealed class LoopGuard(int site)
 {
     private const int SuspiciousMoves = 3;
     private const long SuspicionLasts = 1000;
@@ -26,9 +26,15 @@ internal sealed class LoopGuard(int site, HostTable hosts)
     // A spanning tree frame that circles comes round sooner than this, and so ends.
     private const long SpanningTreeInterval = 100;
 
+    // Tests overtake a shaper's queue, so a host that makes its own must not get many through.
+    private const int MostPassedInAnInterval = 16;
+
     private readonly Lock _lock = new();
     private readonly Dictionary<int, Watch> _watches = [];
     private readonly bool[] _blocked = new bool[SwitchConfig.MaxPortId + 1];
+
+    /// <summary>Where it marks the hosts that a loop has misplaced. A reload may bring another table.</summary>
+    public required HostTable Hosts { get; set; }
 
     /// <summary>When <see cref="Tick"/> next has work, or <see cref="long.MaxValue"/>.</summary>
     public long NextDue { get; private set; } = long.MaxValue;
@@ -78,12 +84,9 @@ internal sealed class LoopGuard(int site, HostTable hosts)
                 return false;
             }
 
-            // While frames circled, hosts from all over the network seemed to live here.
-            if (test.IsBlocked && now - watch.WonAt > BlockLasts)
-                hosts.Vacate(here);
             if (test.IsBlocked)
-                watch.WonAt = now;
-            return true;
+                NoteWin(port, watch, now);
+            return watch.TryCountPassing(now);
         }
     }
 
@@ -137,7 +140,9 @@ internal sealed class LoopGuard(int site, HostTable hosts)
             {
                 if (watch.Due <= now)
                     Examine(port, watch, now, tests);
-                NextDue = Math.Min(NextDue, watch.Due);
+                if (watch.WinsUntil <= now)
+                    EndWin(port, watch);
+                NextDue = Math.Min(NextDue, Math.Min(watch.Due, watch.WinsUntil));
             }
         }
     }
@@ -162,6 +167,22 @@ internal sealed class LoopGuard(int site, HostTable hosts)
         watch.Due = now + (_blocked[port] ? BlockedInterval : SuspiciousInterval);
     }
 
+    private void NoteWin(int port, Watch watch, long now)
+    {
+        // While frames circled, hosts from all over the network seemed to live here.
+        if (watch.WinsUntil == long.MaxValue)
+            Hosts.Vacate(new SitePort(site, port));
+        watch.WinsUntil = now + BlockLasts;
+        NextDue = Math.Min(NextDue, watch.WinsUntil);
+    }
+
+    // The LAN has fallen apart, and any of its hosts may now be behind the other port.
+    private void EndWin(int port, Watch watch)
+    {
+        watch.WinsUntil = long.MaxValue;
+        Hosts.Vacate(new SitePort(site, port));
+    }
+
     private void StartTesting(Watch watch, uint tag, long now)
     {
         watch.SuspectUntil = now + SuspicionLasts;
@@ -174,7 +195,7 @@ internal sealed class LoopGuard(int site, HostTable hosts)
     private void Block(int port, Watch watch, long now)
     {
         _blocked[port] = true;
-        hosts.Vacate(new SitePort(site, port));
+        Hosts.Vacate(new SitePort(site, port));
         Schedule(watch, now);
         Changed?.Invoke(port, watch.Winner);
     }
@@ -203,6 +224,9 @@ internal sealed class LoopGuard(int site, HostTable hosts)
     {
         private const long LongAgo = long.MinValue / 2;
 
+        private long _passingSince = LongAgo;
+        private int _passed;
+
         public int Moves { get; set; }
 
         public long MovedAt { get; set; } = LongAgo;
@@ -220,10 +244,22 @@ internal sealed class LoopGuard(int site, HostTable hosts)
 
         public SitePort Winner { get; set; }
 
-        /// <summary>When it last heard a port that is blocked in its favour.</summary>
-        public long WonAt { get; set; } = LongAgo;
+        /// <summary>When another port's block in its favour lapses, or <see cref="long.MaxValue"/> with none.</summary>
+        public long WinsUntil { get; set; } = long.MaxValue;
 
         /// <summary>When a spanning tree frame last came in, and when one last left.</summary>
         public long[] SpanningTreeAt { get; } = [LongAgo, LongAgo];
+
+        public bool TryCountPassing(long now)
+        {
+            if (now - _passingSince >= SuspiciousInterval)
+            {
+                _passingSince = now;
+                _passed = 0;
+            }
+
+            _passed++;
+            return _passed <= MostPassedInAnInterval;
+        }
     }
 }

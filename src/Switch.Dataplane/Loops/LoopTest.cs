@@ -17,11 +17,14 @@ internal readonly record struct LoopTest(SitePort Sender, uint Tag, ulong Secret
 {
     private const int PayloadLength = sizeof(ulong) + 1;
 
+    // The LAN may have added tags.
+    private const int Longest = Ethernet.MinimumLength + (2 * Ethernet.TagLength);
+
     public static bool TryRead(ReadOnlySpan<byte> frame, out LoopTest test)
     {
         test = default;
         bool isWhole = Ethernet.TryReadType(frame, out _, out int start) && frame.Length >= start + PayloadLength;
-        if (!isWhole || Ethernet.Destination(frame) != EdgeMessage.LoopTestAddress)
+        if (!isWhole || frame.Length > Longest || Ethernet.Destination(frame) != EdgeMessage.LoopTestAddress)
             return false;
         if (!OuterAddress.TryRead(Ethernet.Source(frame), out SitePort sender))
             return false;

@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 using System.Text;
+using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
 using Switch.Dataplane.Learning;
+using Switch.Dataplane.Routes;
 using Switch.Wire;
 
 namespace Switch.Dataplane.Probing;
@@ -53,6 +55,10 @@ internal sealed class ProbeEndpoint(
             return new ProbeEnd(DropReason.Malformed);
         if (probe.Type != ProbeType.Request)
             return Take(probe);
+
+        // The answer may be lost in a queue on the way back, and then the sender asks whether this arrived.
+        if (!probe.IsOperators && OuterAddress.TryRead(Ethernet.Source(frame.Bytes), out SitePort sender))
+            RecentRoutes?.Note(RecentRoutes.MarkOf(sender.Site, parsed.Header.Epoch, parsed.Header.Route), now);
         return Answer(frame, parsed, ingress, egress, probe, now);
     }
 

@@ -20,7 +20,7 @@ internal readonly ref struct ProbeRequest(int port, int epoch, ReadOnlySpan<byte
     /// <summary>With a <see cref="Size"/>, the MTU that the far host's port needs for such a frame.</summary>
     public int HostMtu { get; init; }
 
-    /// <summary>For an inquiry, the route whose data it asks after.</summary>
+    /// <summary>For an inquiry, the route that it asks after.</summary>
     public uint RouteMark { get; init; }
 
     public Frame Build(EdgeRoutes routes, FrameArena arena)

@@ -97,7 +97,7 @@ internal sealed class PathMonitor
     }
 
     /// <summary>Takes the answer to one of this monitor's probes. False if it no longer waits for it.</summary>
-    /// <param name="dataAge">In the answer to an inquiry, how long before it the path's data last arrived.</param>
+    /// <param name="dataAge">In the answer to an inquiry, how long before it anything last arrived by the path.</param>
     public bool Answered(ulong tokenBits, long? dataAge, long now)
     {
         var token = new ProbeToken(tokenBits);
@@ -107,10 +107,12 @@ internal sealed class PathMonitor
             if (!_watched.TryFind(token.PathId, out EdgePath? path) || roundTrip < ShortestRoundTrip)
                 return token.IsInquiry;
 
+            if (token.Question == Question.LastProbe)
+                path.Health.InquiryAnswered = Math.Max(path.Health.InquiryAnswered, now - roundTrip);
             if (!token.IsInquiry)
                 _judge.TakeAnswer(path, sentAt: now - roundTrip, now);
             else if (dataAge is { } age)
-                path.Health.SilentSince = Math.Max(path.Health.SilentSince, now - (roundTrip / 2) - age);
+                SilenceJudge.TakeNews(path.Health, arrivedAt: now - (roundTrip / 2) - age);
             return true;
         }
     }

@@ -33,6 +33,9 @@ internal readonly record struct Patience(long Silence)
     /// <summary>Between the later ones, and between the questions that other paths carry on its behalf.</summary>
     public long InquiryInterval => Silence / 5;
 
+    /// <summary>How long after the peer has seen something arrive the next such news is overdue.</summary>
+    public long NewsLasts => 2 * SettledInterval;
+
     /// <summary>How far into a path's silence a probe of another must have been sent, to count against it.</summary>
     public long WitnessDelay => Silence / 3;
 

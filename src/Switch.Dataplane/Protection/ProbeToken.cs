@@ -2,26 +2,40 @@ using Switch.Dataplane.Routes;
 
 namespace Switch.Dataplane.Protection;
 
+/// <summary>What one of the monitor's probes asks. An inquiry is about one path, and travels by another.</summary>
+internal enum Question
+{
+    /// <summary>Does this path work?</summary>
+    Echo,
+
+    /// <summary>When did a probe last arrive by that path? Data on the same route counts too.</summary>
+    LastProbe,
+
+    /// <summary>When did a host's frame last arrive by that path, on the route that it last carried?</summary>
+    LastData,
+}
+
 /// <summary>
 /// What the monitor's probes carry, and their answers bring back. From the highest bit: 0, which tells it from an
-/// operator's; whether it is an inquiry; the path's id; and the low half of the time at which it was sent.
+/// operator's; the question; the id of the path that it is about; and the low half of the time at which it was sent.
 /// </summary>
 internal readonly record struct ProbeToken(ulong Bits)
 {
     private const int IdShift = 32;
-    private const ulong Inquiry = 1UL << (IdShift + PathHealth.IdBits);
+    private const int QuestionShift = IdShift + PathHealth.IdBits;
 
-    /// <summary>It asks after the path that it names, and travels by another.</summary>
-    public bool IsInquiry => (Bits & Inquiry) != 0;
+    public Question Question => (Question)(Bits >> QuestionShift);
 
-    public uint PathId => (uint)((Bits & ~Inquiry) >> IdShift);
+    public bool IsInquiry => Question != Question.Echo;
 
-    public static ProbeToken Of(EdgePath path, long now, bool isInquiry) =>
-        new((isInquiry ? Inquiry : 0) | ((ulong)path.Health.Id << IdShift) | (uint)now);
+    public uint PathId => (uint)(Bits >> IdShift) & ((1 << PathHealth.IdBits) - 1);
+
+    public static ProbeToken Of(Question question, EdgePath path, long now) =>
+        new(((ulong)question << QuestionShift) | ((ulong)path.Health.Id << IdShift) | (uint)now);
 
     public long AgeAt(long now) => (int)((uint)now - (uint)Bits);
 }
 
 /// <summary>A probe that the monitor wants sent along a path.</summary>
-/// <param name="About">For an inquiry, the silent path whose data it asks after.</param>
-internal readonly record struct DueProbe(EdgePath Path, ProbeToken Token, EdgePath? About = null);
+/// <param name="About">The path that it asks after. For an echo, that is the same one.</param>
+internal readonly record struct DueProbe(EdgePath Path, Question Question, EdgePath About);

@@ -7,7 +7,7 @@ namespace Switch.Dataplane.Protection;
 /// <list type="bullet">
 /// <item>More probes are lost in a row than a lossy link would lose, for longer than its round trip explains.</item>
 /// <item>Another path to the same peer, its witness, has answered a later probe.</item>
-/// <item>The peer has not said that the path's data still arrives.</item>
+/// <item>The peer has said, by another path, that neither data nor probes arrive by this one.</item>
 /// <item>This machine had a CPU to spare, so that a switch on it could have answered.</item>
 /// </list>
 /// It belongs to the monitor, under its lock. Times are in milliseconds.
@@ -20,11 +20,24 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
     // Waking later than this shows that the machine, or this very thread, has stalled.
     private const long LongestOversleep = 5;
 
+    // Times that two machines have each rounded may be this far apart.
+    private const long Rounding = 2;
+
     private long _lookedAtCpus = PathHealth.Never;
     private long _stalledAt = PathHealth.Never;
 
     /// <summary>Whether some task of this machine is waiting for a CPU right now. Without it, none ever is.</summary>
     public Func<bool>? AreCpusFull { get; set; }
+
+    /// <summary>Takes the peer's word, brought by another path, of when something last arrived by this one.</summary>
+    public static void TakeNews(PathHealth health, long arrivedAt)
+    {
+        if (health.Unanswered == 0 || arrivedAt <= health.SilentSince + Rounding)
+            return;
+        health.SilentSince = arrivedAt;
+        health.Unanswered = 1;
+        health.IsVouchedFor = true;
+    }
 
     /// <summary>Looks at a path that is due, and adds the probes that it needs.</summary>
     public void Examine(EdgePath path, long now, List<DueProbe> probes)
@@ -46,9 +59,8 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
         health.Used = false;
         health.IsWitness = false;
 
-        // A path that keeps silent may be full, so it is then probed no more often than a settled one.
-        bool hasHadEnough = isSuspect && health.Unanswered >= Patience.Misses;
-        if (!hasHadEnough || now - health.ProbedAt >= patience.SettledInterval)
+        bool isSpared = isSuspect && MayBeFull(health, patience, now);
+        if (!isSpared || now - health.ProbedAt >= patience.SettledInterval)
             probes.Add(Probe(path, now));
     }
 
@@ -76,6 +88,10 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
             watched.Hasten(health, now + Patience.For(health, now).SettledInterval);
     }
 
+    // Such a path is probed no more often than a settled one.
+    private static bool MayBeFull(PathHealth health, Patience patience, long now) =>
+        health.Unanswered >= Patience.Misses || (health.IsVouchedFor && health.SilenceAt(now) < patience.NewsLasts);
+
     private static DueProbe Probe(EdgePath path, long now)
     {
         PathHealth health = path.Health;
@@ -83,11 +99,12 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
         {
             health.SilentSince = now;
             health.CalmLooks = 0;
+            health.IsVouchedFor = false;
         }
 
         health.Unanswered++;
         health.ProbedAt = now;
-        return new DueProbe(path, ProbeToken.Of(path, now, isInquiry: false));
+        return new DueProbe(path, Question.Echo, About: path);
     }
 
     private long IntervalAfter(PathHealth health, Patience patience, long now)
@@ -100,7 +117,7 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
             return health.HasAnswered ? patience.SettledInterval : FirstInterval;
 
         // A machine with no CPU to spare should not be given more to do.
-        bool isUrgent = health.Unanswered < Patience.Misses && _stalledAt != now;
+        bool isUrgent = !MayBeFull(health, patience, now) && _stalledAt != now;
         return isUrgent || !health.HasAnswered ? patience.UrgentInterval : patience.InquiryInterval;
     }
 
@@ -115,16 +132,18 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
         long silence = health.SilenceAt(now);
         bool isSilent = silence >= patience.Silence && health.Unanswered >= Patience.Misses;
         bool isCalm = health.CalmLooks >= Patience.CalmLooks && !HasStalled(now);
-        if (witness is null || !isSilent || !(isCalm || silence >= patience.OnFullCpus))
+        long urgentSince = health.SilentSince + (health.IsVouchedFor ? patience.NewsLasts : 0);
+        bool peerAgrees = health.InquiryAnswered > urgentSince + patience.WitnessDelay;
+        if (witness is null || !isSilent || !peerAgrees || !(isCalm || silence >= patience.OnFullCpus))
             return;
 
         string evidence =
-            $"{health.Unanswered} probes went unanswered, and nothing was heard of its data, for {silence} ms, "
+            $"{health.Unanswered} probes went unanswered, and nothing arrived by it, for {silence} ms, "
             + $"while the path by port {witness.FirstPort} answered";
         verdicts.Kill(suspect, witness, evidence, now);
     }
 
-    // Asks the peer, by another path, when the suspect's data last arrived.
+    // Asks the peer, by another path, when anything last arrived by the suspect.
     private static void Inquire(EdgePath suspect, Patience patience, long now, List<DueProbe> probes)
     {
         if (now - suspect.Health.InquiredAt < patience.InquiryInterval)
@@ -138,8 +157,13 @@ internal sealed class SilenceJudge(WatchList watched, PathVerdicts verdicts)
         }
 
         suspect.Health.InquiredAt = now;
-        if (messenger is not null)
-            probes.Add(new DueProbe(messenger, ProbeToken.Of(suspect, now, isInquiry: true), About: suspect));
+        if (messenger is null)
+            return;
+
+        // Its probes and its data may run between different access ports, and so on different routes.
+        probes.Add(new DueProbe(messenger, Question.LastProbe, suspect));
+        if (!suspect.LastRouteIsFirst)
+            probes.Add(new DueProbe(messenger, Question.LastData, suspect));
     }
 
     // Has the other paths probed, and returns one that has answered since the suspect was well into its silence.

@@ -26,6 +26,8 @@ internal sealed class EdgePath(Peer peer, PathConfig config, int probePort)
 
     public PathHealth Health { get; } = new();
 
+    public bool LastRouteIsFirst => _lastFrom == 0 && _lastTo == 0;
+
     public static void Xor(Span<byte> route, ReadOnlySpan<byte> mask)
     {
         for (int i = 0; i < route.Length; i++)

@@ -9,7 +9,7 @@ internal sealed class PathHealth
     public const long ShortestHoldDown = 1000;
     public const long NotSteady = long.MaxValue;
     public const long Never = long.MinValue / 2;
-    public const int IdBits = 30;
+    public const int IdBits = 29;
 
     private static uint _lastId;
 
@@ -42,14 +42,20 @@ internal sealed class PathHealth
 
     public long ProbedAt { get; set; } = Never;
 
-    /// <summary>When the peer was last asked whether this path's data still arrives.</summary>
+    /// <summary>When the peer was last asked whether anything still arrives by this path.</summary>
     public long InquiredAt { get; set; } = Never;
 
-    /// <summary>The probes sent since the last answer.</summary>
+    /// <summary>When the newest inquiry after its probes that has been answered was sent.</summary>
+    public long InquiryAnswered { get; set; } = Never;
+
+    /// <summary>The probes sent since the last answer, or since the peer last saw something arrive.</summary>
     public int Unanswered { get; set; }
 
-    /// <summary>When the first of those was sent, or when data last arrived at the peer, if that is later.</summary>
+    /// <summary>When the first of those was sent, or when the peer last saw something arrive.</summary>
     public long SilentSince { get; set; }
+
+    /// <summary>The peer has seen something arrive since the last answer.</summary>
+    public bool IsVouchedFor { get; set; }
 
     /// <summary>The looks during this silence at which no task was waiting for a CPU.</summary>
     public int CalmLooks { get; set; }

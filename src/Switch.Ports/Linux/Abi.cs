@@ -64,6 +64,8 @@ internal static class Abi
     public const int TCA_KIND = 1;
     public const int TCA_OPTIONS = 2;
     public const int TCA_TBF_PARMS = 1;
+    public const int TCA_NETEM_CORRUPT = 4;
+    public const int TCA_NETEM_LOSS = 5;
 
     // Generic netlink
     public const int GENL_ID_CTRL = 0x10;

@@ -37,14 +37,17 @@ internal sealed class LinkTable : IDisposable
             return links;
 
         // The kernel lists the disciplines of all interfaces at once.
-        IEnumerable<Qdisc> qdiscs = _route
+        ILookup<int, Qdisc> qdiscs = _route
             .Ask(RTM_GETQDISC, new byte[Qdisc.HeaderLength], dump: true)
-            .Select(Qdisc.Read);
-        HashSet<int> failing = [.. qdiscs.Where(qdisc => qdisc.MayBeAFailure).Select(qdisc => qdisc.LinkIndex)];
+            .Select(Qdisc.Read)
+            .ToLookup(qdisc => qdisc.LinkIndex);
         return [.. links.Select(WithShaper)];
 
         Link? WithShaper(Link? link) =>
-            link is { IsShaped: true } ? link with { HoldsFramesBack = !failing.Contains(link.Index) } : link;
+            link is { IsShaped: true } ? link with { HoldsFramesBack = OnlyHoldBack(qdiscs[link.Index]) } : link;
+
+        static bool OnlyHoldBack(IEnumerable<Qdisc> own) =>
+            own.Any(qdisc => qdisc.IsShaper) && own.All(qdisc => qdisc.LetsFramesThrough);
     }
 
     /// <summary>Null if there is no such interface. It does not look into its queueing disciplines.</summary>

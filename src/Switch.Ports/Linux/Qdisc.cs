@@ -2,40 +2,38 @@ using static Switch.Ports.Linux.Abi;
 
 namespace Switch.Ports.Linux;
 
-/// <summary>One queueing discipline of an interface, as the kernel describes it.</summary>
+/// <summary>
+/// One queueing discipline of an interface, as the kernel describes it. People use these to slow a link, and also to
+/// make it fail silently. Probes may go past the first kind, and must meet the data's fate in the second.
+/// </summary>
 /// <param name="Options">A structure that depends on the kind.</param>
 internal sealed record Qdisc(int LinkIndex, string Kind, byte[] Options)
 {
     /// <summary>The length of <c>struct tcmsg</c>.</summary>
     public const int HeaderLength = 20;
 
-    // At less than this, one full-size frame takes longer than a second.
-    private const uint SlowestBytesASecond = 1500;
+    private const uint FullFrame = 1514;
     private const uint HalfOfAllFrames = uint.MaxValue / 2;
+    private const double SecondsInATick = 64e-9;
 
-    /// <summary>
-    /// Whether it loses most of what it is given, or may. That is how people make a link fail silently, and probes
-    /// must then meet the fate of the data.
-    /// </summary>
-    public bool MayBeAFailure =>
+    /// <summary>Whether it makes frames wait, for a rate or a delay.</summary>
+    public bool IsShaper => Kind is "htb" or "hfsc" or "tbf" or "netem" or "cake";
+
+    /// <summary>Whether it is known to let most frames through in the end.</summary>
+    public bool LetsFramesThrough =>
         Kind switch
         {
-            "blackhole" or "plug" or "clsact" => true,
-            "pfifo" or "bfifo" or "pfifo_head_drop" => FifoLimit == 0,
-            "netem" => NetemLimit == 0 || NetemLoss >= HalfOfAllFrames,
-            "tbf" => TbfRate < SlowestBytesASecond,
+            "htb" or "hfsc" or "cake" or "mq" or "ingress" => true,
+            "pfifo_fast" or "fq" or "fq_codel" or "codel" or "pie" or "fq_pie" or "red" or "sfq" => true,
+            "pfifo" or "pfifo_head_drop" => FifoLimit > 0,
+            "bfifo" => FifoLimit >= FullFrame,
+            "netem" => NetemLetsFramesThrough(),
+            "tbf" => TbfLetsFramesThrough(),
             _ => false,
         };
 
-    // struct tc_fifo_qopt has only the limit. struct tc_netem_qopt starts with the delay, the limit and the loss.
+    // struct tc_fifo_qopt has only the limit.
     private uint FifoLimit => WordAt(Options, 0);
-
-    private uint NetemLimit => WordAt(Options, 4);
-
-    private uint NetemLoss => WordAt(Options, 8);
-
-    // struct tc_tbf_qopt starts with a struct tc_ratespec, which ends with the rate.
-    private uint TbfRate => WordAt(Netlink.Attributes(Options).GetValueOrDefault(TCA_TBF_PARMS, []), 8);
 
     public static Qdisc Read(byte[] message)
     {
@@ -46,4 +44,26 @@ internal sealed record Qdisc(int LinkIndex, string Kind, byte[] Options)
 
     private static uint WordAt(byte[] bytes, int offset) =>
         bytes.Length >= offset + sizeof(uint) ? BitConverter.ToUInt32(bytes, offset) : 0;
+
+    // struct tc_netem_qopt has six words, and starts with the delay, the limit and the loss. Attributes follow it.
+    private bool NetemLetsFramesThrough()
+    {
+        Dictionary<int, byte[]> extras = Netlink.Attributes(Options, 6 * sizeof(uint));
+        uint limit = WordAt(Options, 4);
+        uint loss = WordAt(Options, 8);
+        uint corruption = WordAt(extras.GetValueOrDefault(TCA_NETEM_CORRUPT, []), 0);
+        bool hasLossModel = extras.ContainsKey(TCA_NETEM_LOSS);
+        return limit > 0 && Math.Max(loss, corruption) < HalfOfAllFrames && !hasLossModel;
+    }
+
+    // struct tc_tbf_qopt has two rates of three words, each ending in bytes a second, then the limit and the burst's
+    // time.
+    private bool TbfLetsFramesThrough()
+    {
+        byte[] settings = Netlink.Attributes(Options).GetValueOrDefault(TCA_TBF_PARMS, []);
+        uint rate = WordAt(settings, 8);
+        uint limit = WordAt(settings, 24);
+        double burst = WordAt(settings, 28) * SecondsInATick * rate;
+        return Math.Min(rate, limit) >= FullFrame && Math.Ceiling(burst) >= FullFrame;
+    }
 }

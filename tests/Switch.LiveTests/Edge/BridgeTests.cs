@@ -49,7 +49,7 @@ public class BridgeTests
     public void A_lan_on_two_ports_gets_one_blocked_until_the_loop_is_gone(string mode)
     {
         using LiveNetwork network = LiveNetwork.InMode(Row, mode);
-        JoinIntoOneLan(network, spanningTree: false);
+        SharedLan.Join(network, "h2", "h3", spanningTree: false);
         Tap h1 = network.Listen("h1");
         h1.Send(Of(Broadcast, Sender, 1));
 
@@ -87,7 +87,7 @@ public class BridgeTests
     public void A_lan_that_runs_spanning_tree_blocks_its_own_port_and_the_switch_none()
     {
         using var network = new LiveNetwork(Row);
-        JoinIntoOneLan(network, spanningTree: true);
+        SharedLan.Join(network, "h2", "h3", spanningTree: true);
         Wait.Until(() => PortStates().SequenceEqual(["blocking", "forwarding", "forwarding", "forwarding"]));
 
         network.Ping("h1", "h2");
@@ -107,24 +107,4 @@ public class BridgeTests
         from host in daemon.Edge.GetProperty("hosts").EnumerateArray()
         where host.GetProperty("address").ValueEquals("00:00:5e:00:01:01")
         select host.GetProperty("vlan").GetInt32();
-
-    // h2 and h3 each become a bridge, with a cable between them. The cable goes after a minute, whatever happens.
-    private static void JoinIntoOneLan(LiveNetwork network, bool spanningTree)
-    {
-        Node.Connect(network.Testbed["h2"], "lan", network.Testbed["h3"], "lan");
-        network.Testbed["h2"].Start("sh", "-c", "sleep 60 & trap 'kill $!' TERM; wait; ip link delete dev lan");
-        foreach (string host in (string[])["h2", "h3"])
-        {
-            string script = $"""
-                ip link add name br0 type bridge stp_state {(spanningTree ? 1 : 0)} forward_delay 200 hello_time 100 \
-                    mcast_snooping 0
-                ip address flush dev {host}-eth0
-                ip address add {network.Address(host)}/16 dev br0
-                ip link set dev {host}-eth0 master br0
-                ip link set dev lan master br0
-                ip link set dev br0 up
-                """;
-            network.Testbed[host].Run("sh", "-ec", script);
-        }
-    }
 }

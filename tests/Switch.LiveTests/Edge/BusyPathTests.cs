@@ -26,6 +26,36 @@ public class BusyPathTests
         AssertNoFailover(network);
     }
 
+    [Fact]
+    public void A_full_queue_that_probes_cannot_pass_moves_no_flow_in_either_direction()
+    {
+        using var network = new LiveNetwork(Triangle, beforeStart: testbed => Shape(testbed, "10mbit"));
+        foreach ((string name, string link) in DirectLink)
+            network.Testbed[name].Run("tc", "qdisc", "add", "dev", link, "clsact");
+        network.Testbed["h2"].Start("ping", "-i", "0.1", "-w", "30", $"{network.Address("h1")}").WaitFor("icmp_seq=3");
+        Load(network, "--udp --bitrate 15M");
+        AssertNoFailover(network);
+    }
+
+    [Fact]
+    public void A_full_queue_does_not_lift_the_block_on_a_loop()
+    {
+        using var network = new LiveNetwork(
+            Triangle with
+            {
+                Hosts = [.. Triangle.Hosts, new("h4"), new("h5")],
+                Links = [.. Triangle.Links, new("h4", "s1"), new("h5", "s2")],
+            },
+            beforeStart: testbed => Shape(testbed, "1mbit")
+        );
+        SharedLan.Join(network, "h4", "h5", spanningTree: false);
+        network.Listen("h3").Send(LanFrame.Of(LanFrame.Broadcast, source: 0x0200_0000_0003, number: 1));
+        network["s2"].Process.WaitFor("blocked to stop a loop");
+
+        Load(network, "--udp --bitrate 15M");
+        Assert.DoesNotContain("the loop is gone", network["s2"].Process.Output);
+    }
+
     [Theory]
     [InlineData(50, 0)]
     [InlineData(0, 0.05)]

@@ -36,15 +36,15 @@ public class ProtectionTests
     }
 
     [Theory]
-    [InlineData("s1", "s2")]
-    [InlineData("s2", "s3")]
-    public void Flows_leave_a_link_that_silently_loses_one_direction_and_the_log_says_why(string from, string to)
+    [InlineData("s1", "s2", "pfifo limit 0")]
+    [InlineData("s2", "s3", "pfifo limit 0")]
+    [InlineData("s1", "s2", "bfifo limit 1")]
+    [InlineData("s2", "s3", "tbf rate 1mbit burst 10 limit 10000")]
+    public void Flows_leave_a_link_that_silently_loses_one_direction(string from, string to, string qdisc)
     {
         using var network = new LiveNetwork(TopologyGenerator.Ring(5));
         using var stream = new UdpStream(network, "h1", "h3");
-        network
-            .Testbed[from]
-            .Run("tc", "qdisc", "add", "dev", network.Interface(from, to), "root", "pfifo", "limit", "0");
+        network.Testbed[from].Run($"tc qdisc add dev {network.Interface(from, to)} root {qdisc}".Split(' '));
         stream.Flows();
         network["s1"].Process.WaitFor("a path to s3 is dead");
         Assert.Matches(@"a path to s3 is dead.*: \d+ probes went unanswered", network["s1"].Process.Output);

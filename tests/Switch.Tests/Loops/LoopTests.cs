@@ -54,13 +54,28 @@ public class LoopTests
     }
 
     [Fact]
+    public void A_silent_host_is_found_behind_the_other_port_when_the_lan_falls_apart()
+    {
+        MemoryNetwork network = Acquainted(Clos);
+        network.Lans.Add(["h2", "h5"]);
+        network.Send("h3", Frame(3, 0));
+        network.Advance(1000);
+        network.Send("h2", Frame(77, 0));
+        Assert.Equal(["h2"], network.Send("h3", Frame(3, 77)));
+
+        network.Lans.Clear();
+        network.Advance(2000);
+        Assert.Contains("h5", network.Send("h3", Frame(3, 77)));
+    }
+
+    [Fact]
     public void A_block_outlasts_a_reload()
     {
         MemoryNetwork network = Acquainted(Clos);
         network.Lans.Add(["h2", "h5"]);
         network.Send("h6", Frame(6, 0));
         network.Advance(100);
-        network.Reload(Clos);
+        network.Reload(Clos with { AgeSeconds = 7 });
         Assert.Equal(["h5"], Blocked(network));
     }
 

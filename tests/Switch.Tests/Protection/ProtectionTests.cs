@@ -187,6 +187,29 @@ public class ProtectionTests
         Assert.InRange(Stream(network, 200), 1, 55);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void A_path_with_sparse_data_stays_while_its_probes_arrive(int hostsOnASwitch)
+    {
+        // The way back is full, and the way there loses a frame in twenty. h6 is the second host of s1.
+        Topology topology = Ring;
+        if (hostsOnASwitch == 2)
+            topology = Ring with { Hosts = [.. Ring.Hosts, new("h6")], Links = [.. Ring.Links, new("h6", "s1")] };
+        int sender = hostsOnASwitch == 2 ? 6 : 1;
+        MemoryNetwork network = Acquainted(topology);
+        Stream(network, 100, from: sender);
+        var random = new Random(1);
+        network.Delay = (from, to) => (from, to) == ("s3", "s2") || random.Next(20) == 0 ? null : 0;
+        for (int i = 0; i < 200; i++)
+        {
+            network.Advance(100);
+            Stream(network, 1, from: sender);
+        }
+
+        Assert.Empty(Deaths(network));
+    }
+
     [Fact]
     public void A_queue_that_fills_and_overflows_moves_no_flow()
     {

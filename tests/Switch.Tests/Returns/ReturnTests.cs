@@ -2,6 +2,7 @@ using CsCheck;
 using Switch.Control;
 using Switch.Control.Labels;
 using Switch.Control.Topologies;
+using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Decision;
 using Switch.Dataplane.Frames;
 using Switch.Tests.Control;
@@ -36,6 +37,21 @@ public class ReturnTests
 
         network.Send("h1", frame);
         Assert.Equal(["s5", "s4", "s3"], network.Way);
+    }
+
+    [Fact]
+    public void Explain_shows_the_edge_wrapping_a_returned_frame_again()
+    {
+        MemoryNetwork network = Acquainted(Ring);
+        network.SetLink("s2", "s3", up: false);
+        network.Send("h1", Frame(1, 3));
+        using var scratch = new Scratch();
+        string file = scratch.Write("s1.json", SwitchFile.Serialize(network["s1"].Pipeline.Snapshot.Config));
+        string returned = Convert.ToHexString(network.Crossings[1].Frame);
+        Assert.Matches(
+            "(?s)header +returned.*takes the frame back.*wraps the frame.*header +unicast.*out +2 ",
+            Cli.Run("explain", file, "--in", "1", returned).Succeeded().Out
+        );
     }
 
     [Fact]

@@ -36,7 +36,7 @@ internal sealed class Explainer
     private readonly PortConfig _ingress;
     private readonly MemorySwitch _switch;
     private readonly SortedSet<int> _sentTo = [];
-    private readonly List<LabelReading> _wrapped = [];
+    private readonly List<LabelReading> _labelsSent = [];
     private PortCounters _before = new();
 
     public Explainer(SwitchConfig config, PortConfig ingress)
@@ -64,23 +64,24 @@ internal sealed class Explainer
     private void Watch(int port, ReadOnlySpan<byte> frame)
     {
         _sentTo.Add(port);
-        bool entersCore = _ingress.Role == PortRole.Access && _ports[port].Role == PortRole.Core;
-        if (!entersCore)
-            return;
-        if (LabelReading.Of(Forwarder, frame) is { } label)
-            _wrapped.Add(label);
+        if (_ports[port].Role == PortRole.Core && LabelReading.Of(Forwarder, frame) is { } label)
+            _labelsSent.Add(label);
     }
 
     private Explanation Conclude(ReadOnlySpan<byte> frame, bool isWhole)
     {
         PortCounters after = _switch.Totals;
         bool isReadAsXsr = isWhole && _ingress.Role == PortRole.Core;
+        LabelReading? arrived = isReadAsXsr ? LabelReading.Of(Forwarder, frame) : null;
+
+        // The edge wraps a host's frame, and wraps again one that has come back.
+        bool mayWrap = _ingress.Role == PortRole.Access || arrived is { IsReturned: true };
         var explanation = new Explanation(
             Number: after.Received,
             _ingress,
             frame.Length,
-            Arrived: isReadAsXsr ? LabelReading.Of(Forwarder, frame) : null,
-            Wrapped: [.. _wrapped.Distinct()],
+            arrived,
+            Wrapped: [.. _labelsSent.Where(label => mayWrap && !label.IsReturned).Distinct()],
             Ports: [.. _sentTo.Select(id => _ports[id])],
             Drop: after.Drops.FirstOrDefault(drop => drop.Count > _before[drop.Reason]).Reason,
             IsForSwitch: after.Probes > _before.Probes,
@@ -88,7 +89,7 @@ internal sealed class Explainer
         );
         _before = after;
         _sentTo.Clear();
-        _wrapped.Clear();
+        _labelsSent.Clear();
         return explanation;
     }
 }

@@ -59,6 +59,8 @@ internal sealed class ExplanationWriter(TextWriter output, bool asJson)
     private static string Describe(Explanation frame)
     {
         List<(string Name, string Value)> lines = [.. frame.Arrived?.Lines() ?? []];
+        if (frame.Arrived is { IsReturned: true } && frame.Wrapped.Length > 0)
+            lines.Add(("edge", "takes the frame back, and unwraps it"));
         foreach (LabelReading label in frame.Wrapped)
             lines.AddRange([("edge", "wraps the frame"), .. label.Lines()]);
         if (frame.IsTaken)

@@ -20,6 +20,10 @@ internal sealed record LabelReading(
     string? InterfaceLabel
 )
 {
+    private const string Returned = "returned";
+
+    public bool IsReturned => Kind == Returned;
+
     /// <summary>Null for a frame with no whole XSR header.</summary>
     public static LabelReading? Of(Forwarder forwarder, ReadOnlySpan<byte> frame)
     {
@@ -44,7 +48,7 @@ internal sealed record LabelReading(
         );
     }
 
-    public static string KindOf(XsrHeader header) => header.IsReturned ? "returned" : Keyword.Of(header.Kind);
+    public static string KindOf(XsrHeader header) => header.IsReturned ? Returned : Keyword.Of(header.Kind);
 
     public IEnumerable<(string Name, string Value)> Lines()
     {
