@@ -37,13 +37,7 @@ internal sealed class Carryover
         return new HostTable(capacity, ageSeconds);
     }
 
-    public LoopGuard LoopGuard(HostTable hosts)
-    {
-        if (_old is null)
-            return new LoopGuard(_routes.Site) { Hosts = hosts };
-        _old.Loops.Hosts = hosts;
-        return _old.Loops;
-    }
+    public LoopGuard LoopGuard(HostTable hosts) => _old?.Loops ?? new LoopGuard(_routes.Site) { Hosts = hosts };
 
     // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
     public FollowedLabels FollowedLabels()

@@ -57,6 +57,8 @@ internal sealed class EdgeState
     /// </summary>
     public void NotePorts(Func<int, bool> isUp, long now)
     {
+        // Only now is this edge in use: a reload that is refused must leave the guard with the old table.
+        Loops.Hosts = Hosts;
         Monitor.NotePorts(Routes.Paths, isUp, now);
         lock (_accessPortsUp)
         {

@@ -1,5 +1,6 @@
 using Switch.Control.Topologies;
 using Switch.Dataplane.Decision;
+using Switch.Dataplane.Forwarding;
 using Switch.Dataplane.Routes;
 using Switch.Tests.Edge;
 using Switch.Wire;
@@ -60,6 +61,11 @@ public class LoopTests
         network.Lans.Add(["h2", "h5"]);
         network.Send("h3", Frame(3, 0));
         network.Advance(1000);
+        network.Reload(Clos with { AgeSeconds = 100 });
+
+        // A reload that is then refused.
+        Snapshot running = network["leaf1"].Pipeline.Snapshot;
+        _ = new Snapshot(running.Config with { Edge = running.Config.Edge! with { AgeSeconds = 7 } }, running);
         network.Send("h2", Frame(77, 0));
         Assert.Equal(["h2"], network.Send("h3", Frame(3, 77)));
 
