@@ -60,8 +60,8 @@ public class HostTrafficTests
     public void Short_frames_need_no_padding_on_the_way_and_arrive_with_none(Carrier carrier)
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { Carrier = carrier });
-        Tap sender = network.Testbed["h1"].Listen("h1-eth0");
-        Tap receiver = network.Testbed["h2"].Listen("h2-eth0");
+        Tap sender = network.Listen("h1");
+        Tap receiver = network.Listen("h2");
         Tap core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         for (int length = 14; length <= 61; length++)
         {

@@ -159,7 +159,7 @@ public class ControlSocketTests
         using var scratch = new Scratch();
         string s1 = network["s1"].Socket;
         string file = scratch.Write("ring.json", TopologyFile.Serialize(network.Topology));
-        Tap host = network.Testbed["h3"].Listen("h3-eth0");
+        Tap host = network.Listen("h3");
         JsonElement ping = Cli.Run("ping", s1, "h3", "-c", "3", "--interval", "0", "--timeout", "10000", "--json").Json;
         Assert.Equal(
             (3, "s3"),
@@ -197,7 +197,7 @@ public class ControlSocketTests
     {
         using var network = new LiveNetwork(TopologyGenerator.Linear(2) with { MaxHosts = 256 });
         network.Ping("h1", "h2");
-        Tap host = network.Testbed["h1"].Listen("h1-eth0");
+        Tap host = network.Listen("h1");
         Tap core = network.Testbed["s2"].Listen(network.Interface("s2", "s1"));
         Daemon edge = network["s1"];
         var random = new Random(1);

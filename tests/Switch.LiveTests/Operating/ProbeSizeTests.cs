@@ -96,7 +96,7 @@ public class ProbeSizeTests
     public void A_dead_link_is_not_blamed_on_size()
     {
         using var network = new LiveNetwork(Line);
-        network.Testbed["s2"].Run("ip", "link", "set", "dev", network.Interface("s2", "s3"), "down");
+        network.SetLink("s2", "s3", "down");
 
         Assert.EndsWith("1 sent, 0 answered\n", Run(network, "ping", "max", "200", "-c", "1").Out);
         Assert.EndsWith("no answer\ndid not arrive\n", Run(network, "trace", "max", Brief).Out);

@@ -20,7 +20,7 @@ internal sealed class PoorCable : IDisposable
         testbed[ends[0].Switch].Run("ip", "link", "delete", "dev", ends[0].Interface);
         foreach ((string name, string itsInterface) in ends)
             Node.Connect(testbed[name], itsInterface, middle, name, Mtu);
-        _ends = [.. ends.Select(end => middle.Enter(() => new Tap(end.Switch)))];
+        _ends = [.. ends.Select(end => middle.Listen(end.Switch))];
         _thread = new Thread(() => Relay(delay, loss));
         _thread.Start();
     }
@@ -33,7 +33,6 @@ internal sealed class PoorCable : IDisposable
     {
         _stop = true;
         _thread.Join();
-        Array.ForEach(_ends, end => end.Dispose());
     }
 
     private void Relay(TimeSpan delay, double loss)

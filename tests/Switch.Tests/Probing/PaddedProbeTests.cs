@@ -98,12 +98,7 @@ public class PaddedProbeTests
     public void The_far_hosts_port_must_have_room_for_the_frame(int mtu, int? size, bool fits)
     {
         var network = new MemoryNetwork(TopologyGenerator.Linear(3));
-        Pipeline far = network["s3"].Pipeline;
-        Dictionary<int, PortBinding> bindings = far.Ports.All.ToDictionary(
-            port => port.Id,
-            port => port.IsAccess ? port.Binding with { Mtu = mtu } : port.Binding
-        );
-        far.Configure(far.Snapshot, id => bindings[id]);
+        network.Rebind("s3", "h3", binding => binding with { Mtu = mtu });
 
         Assert.Equal([fits ? ProbeType.Arrived : ProbeType.PortTooSmall], ProbeToLastSwitch(network, size));
     }
