@@ -37,7 +37,7 @@ internal sealed class Carryover
         return new HostTable(capacity, ageSeconds);
     }
 
-    public LoopGuard LoopGuard(HostTable hosts) => _old?.Loops ?? new LoopGuard(_routes.Site) { Hosts = hosts };
+    public LoopGuard LoopGuard() => _old?.Loops ?? new LoopGuard(_routes.Site);
 
     // The same epoch with other routes means other banks or ports, and then an old label leads anywhere.
     public FollowedLabels FollowedLabels()

@@ -81,7 +81,8 @@ internal sealed class EdgeEgress(EdgeState edge, PortTable ports, FrameArena are
             return Delivery.Taken;
         }
 
-        bool isOwnTest = LoopTest.TryRead(message, out LoopTest test) && edge.Loops.TakeBack(test, winner: far, now);
+        bool isOwnTest =
+            LoopTest.TryRead(message, out LoopTest test) && edge.Loops.TakeBack(test, winner: far, edge.Hosts, now);
         return isOwnTest ? Delivery.Taken : Delivery.Dropped(DropReason.StrayProbe);
     }
 

@@ -71,10 +71,11 @@ internal sealed class EdgeIngress(EdgeState edge, Addressing addressing)
         var here = new SitePort(_site, ingress);
         if (!LoopTest.TryRead(frame, out LoopTest test) || test.Sender == here || !edge.Routes.HasPlace(test.Sender))
             return Dispatch.Dropped(DropReason.LinkLocal);
-        if (!edge.Loops.Hear(ingress, test, now))
+        if (!edge.Loops.Hear(ingress, test, edge.Hosts, now))
             return Dispatch.Taken;
         if (test.Sender.Site != _site)
             return addressing.To(frame, test.Sender, now);
-        return edge.Loops.TakeBack(test, winner: here, now) ? Dispatch.Taken : Dispatch.Dropped(DropReason.StrayProbe);
+        bool isOwnTest = edge.Loops.TakeBack(test, winner: here, edge.Hosts, now);
+        return isOwnTest ? Dispatch.Taken : Dispatch.Dropped(DropReason.StrayProbe);
     }
 }

@@ -23,7 +23,7 @@ internal sealed class EdgeState
         LinkLocal = new LinkLocalFilter(Routes.Config.PassLinkLocal);
         var carryover = new Carryover(previous, Routes, PortConfigs);
         Hosts = carryover.Hosts();
-        Loops = carryover.LoopGuard(Hosts);
+        Loops = carryover.LoopGuard();
         Followed = carryover.FollowedLabels();
         Monitor = carryover.Monitor();
     }
@@ -57,8 +57,6 @@ internal sealed class EdgeState
     /// </summary>
     public void NotePorts(Func<int, bool> isUp, long now)
     {
-        // Only now is this edge in use: a reload that is refused must leave the guard with the old table.
-        Loops.Hosts = Hosts;
         Monitor.NotePorts(Routes.Paths, isUp, now);
         lock (_accessPortsUp)
         {

@@ -60,7 +60,7 @@ internal sealed class Errands(EdgeState edge, PortTable ports, FrameArena arena,
     private void SendLoopTests(long now)
     {
         _loopTests.Clear();
-        edge.Loops.Tick(now, _loopTests);
+        edge.Loops.Tick(edge.Hosts, now, _loopTests);
         foreach (LoopTest test in _loopTests)
         {
             // A reload may have taken the port away.

@@ -41,9 +41,7 @@ internal sealed class FrameFlow
         Dispatch dispatch = _edge!.Ingress.Admit(frame.Bytes, ingress.Id, now);
         if (dispatch.IsTaken)
             ingress.Counters.Probes++;
-        CountDrop(dispatch.Drop, ingress);
-        foreach (ref readonly Copy copy in dispatch.Copies)
-            Send(frame, ingress, copy, now);
+        CountDrop(SendAll(frame, ingress, dispatch, now), ingress);
     }
 
     /// <summary>Takes a frame that this switch has made for the other edges, as if a host had sent it.</summary>
@@ -117,6 +115,14 @@ internal sealed class FrameFlow
         else if (end.Answer is { } ordinary)
             ingress.Enqueue(ordinary);
         return CountDrop(end.Drop, ingress);
+    }
+
+    // Returns why there were no copies, if there were none.
+    private DropReason SendAll(Frame frame, Port ingress, in Dispatch dispatch, long now)
+    {
+        foreach (ref readonly Copy copy in dispatch.Copies)
+            Send(frame, ingress, copy, now);
+        return dispatch.Drop;
     }
 
     private void Send(Frame frame, Port ingress, in Copy copy, long now)
@@ -224,9 +230,7 @@ internal sealed class FrameFlow
         }
 
         Dispatch dispatch = _edge.Addressing.Choose(resend.Inner.Bytes, origin.Id, now);
-        foreach (ref readonly Copy copy in dispatch.Copies)
-            Send(resend.Inner, origin, copy, now);
-        return dispatch.Drop;
+        return SendAll(resend.Inner, origin, dispatch, now);
     }
 
     private sealed class EdgeStages

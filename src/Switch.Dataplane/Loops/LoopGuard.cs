@@ -11,6 +11,7 @@ namespace Switch.Dataplane.Loops;
 /// <item>A port that gets its own test back is blocked, for as long as its tests keep coming back.</item>
 /// </list>
 /// A test holds a secret, and no switch forwards it, so only hosts on a port's own LAN can get that port blocked.
+/// It outlasts reloads, so each call is given the table in which to mark the hosts that a loop has misplaced.
 /// Threads share it. A frame takes the lock only if its source has moved, or its port is blocked.
 /// </summary>
 internal sealed class LoopGuard(int site)
@@ -32,9 +33,6 @@ internal sealed class LoopGuard(int site)
     private readonly Lock _lock = new();
     private readonly Dictionary<int, Watch> _watches = [];
     private readonly bool[] _blocked = new bool[SwitchConfig.MaxPortId + 1];
-
-    /// <summary>Where it marks the hosts that a loop has misplaced. A reload may bring another table.</summary>
-    public required HostTable Hosts { get; set; }
 
     /// <summary>When <see cref="Tick"/> next has work, or <see cref="long.MaxValue"/>.</summary>
     public long NextDue { get; private set; } = long.MaxValue;
@@ -72,7 +70,7 @@ internal sealed class LoopGuard(int site)
     }
 
     /// <summary>Notes that a port has heard another's test. True if that test is to go back to its sender.</summary>
-    public bool Hear(int port, in LoopTest test, long now)
+    public bool Hear(int port, in LoopTest test, HostTable hosts, long now)
     {
         var here = new SitePort(site, port);
         lock (_lock)
@@ -85,13 +83,13 @@ internal sealed class LoopGuard(int site)
             }
 
             if (test.IsBlocked)
-                NoteWin(port, watch, now);
+                NoteWin(port, watch, hosts, now);
             return watch.TryCountPassing(now);
         }
     }
 
     /// <summary>Takes a test that another port has heard and passed back. False if it is not that port's own.</summary>
-    public bool TakeBack(in LoopTest test, SitePort winner, long now)
+    public bool TakeBack(in LoopTest test, SitePort winner, HostTable hosts, long now)
     {
         int port = test.Sender.Port;
         lock (_lock)
@@ -109,7 +107,7 @@ internal sealed class LoopGuard(int site)
             if (!_blocked[port] || Wins(winner, watch.Winner))
                 watch.Winner = winner;
             if (!_blocked[port])
-                Block(port, watch, now);
+                Block(port, watch, hosts, now);
             return true;
         }
     }
@@ -131,7 +129,7 @@ internal sealed class LoopGuard(int site)
     }
 
     /// <summary>Lifts the blocks whose loops have gone, and adds the tests that are to be sent now.</summary>
-    public void Tick(long now, List<LoopTest> tests)
+    public void Tick(HostTable hosts, long now, List<LoopTest> tests)
     {
         lock (_lock)
         {
@@ -141,7 +139,7 @@ internal sealed class LoopGuard(int site)
                 if (watch.Due <= now)
                     Examine(port, watch, now, tests);
                 if (watch.WinsUntil <= now)
-                    EndWin(port, watch);
+                    EndWin(port, watch, hosts);
                 NextDue = Math.Min(NextDue, Math.Min(watch.Due, watch.WinsUntil));
             }
         }
@@ -167,20 +165,20 @@ internal sealed class LoopGuard(int site)
         watch.Due = now + (_blocked[port] ? BlockedInterval : SuspiciousInterval);
     }
 
-    private void NoteWin(int port, Watch watch, long now)
+    private void NoteWin(int port, Watch watch, HostTable hosts, long now)
     {
         // While frames circled, hosts from all over the network seemed to live here.
         if (watch.WinsUntil == long.MaxValue)
-            Hosts.Vacate(new SitePort(site, port));
+            hosts.Vacate(new SitePort(site, port));
         watch.WinsUntil = now + BlockLasts;
         NextDue = Math.Min(NextDue, watch.WinsUntil);
     }
 
     // The LAN has fallen apart, and any of its hosts may now be behind the other port.
-    private void EndWin(int port, Watch watch)
+    private void EndWin(int port, Watch watch, HostTable hosts)
     {
         watch.WinsUntil = long.MaxValue;
-        Hosts.Vacate(new SitePort(site, port));
+        hosts.Vacate(new SitePort(site, port));
     }
 
     private void StartTesting(Watch watch, uint tag, long now)
@@ -192,10 +190,10 @@ internal sealed class LoopGuard(int site)
             Schedule(watch, now);
     }
 
-    private void Block(int port, Watch watch, long now)
+    private void Block(int port, Watch watch, HostTable hosts, long now)
     {
         _blocked[port] = true;
-        Hosts.Vacate(new SitePort(site, port));
+        hosts.Vacate(new SitePort(site, port));
         Schedule(watch, now);
         Changed?.Invoke(port, watch.Winner);
     }

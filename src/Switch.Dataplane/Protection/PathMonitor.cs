@@ -29,7 +29,7 @@ internal sealed class PathMonitor
         _enabled = enabled;
         _protected = enabled ? [.. peers.Where(peer => peer.Paths.Length > 1)] : [];
         _verdicts = new PathVerdicts(_protected, previous?._verdicts);
-        _judge = new SilenceJudge(_watched, _verdicts) { AreCpusFull = previous?._judge.AreCpusFull };
+        _judge = new SilenceJudge(_watched, _verdicts);
     }
 
     /// <summary>When <see cref="Tick"/> next has work, or <see cref="long.MaxValue"/>.</summary>

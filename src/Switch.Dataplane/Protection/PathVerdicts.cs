@@ -18,7 +18,6 @@ internal sealed class PathVerdicts
         _protected = protectedPeers;
         Failovers = previous?.Failovers ?? 0;
         Recoveries = previous?.Recoveries ?? 0;
-        Changed = previous?.Changed;
         CheckTrees();
     }
 

@@ -41,9 +41,8 @@ internal sealed class PortReporter(ILogger log)
         }
     }
 
-    public void TellLosses(PortSlot slot)
+    public void TellLosses(PortSlot slot, PortCounters total)
     {
-        PortCounters total = slot.Total;
         List<string> losses = [.. PortAdvice.For(total.MergeObstacles, slot.Config.Interface)];
 
         // What else is too big at an access port was on its way out.

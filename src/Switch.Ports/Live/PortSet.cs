@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Switch.Dataplane.Configuration;
 using Switch.Dataplane.Forwarding;
+using Switch.Dataplane.Frames;
 using Switch.Dataplane.Input;
 using Switch.Ports.Backends;
 using Switch.Ports.Linux;
@@ -107,8 +108,9 @@ internal sealed class PortSet : IDisposable
         foreach (PortSlot slot in Slots)
         {
             slot.CollectKernelDrops();
-            slot.Meter.Sample(slot.Total, Clock.Now);
-            _reporter.TellLosses(slot);
+            PortCounters total = slot.Total;
+            slot.Meter.Sample(total, Clock.Now);
+            _reporter.TellLosses(slot, total);
         }
     }
 
